@@ -1,0 +1,1 @@
+"""When to run the block. Every method returns its heat per hour; `replay` does the rest."""

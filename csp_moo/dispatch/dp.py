@@ -1,0 +1,268 @@
+"""Optimal dispatch by dynamic programming.
+
+What the rest of a window can earn is a piecewise-linear function of the storage level, one for
+each state of the block. The backward pass builds those functions, with no grid, and the forward
+pass follows them. Over a day this is exact. Over a year the pieces would multiply, so nearly
+straight runs are merged, and the error that this can cause is summed and held below `MAX_GAP`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from csp_moo.arrays import FloatArray, IntArray
+from csp_moo.dispatch.piecewise import (
+    INTERCEPT,
+    NO_VALUE,
+    SLOPE,
+    START,
+    Moved,
+    best_of,
+    simplify,
+    spend,
+)
+from csp_moo.dispatch.problem import Before, Limits, Problem, highest_levels_mwh
+from csp_moo.errors import RunError
+from csp_moo.jit import compiled, inlined
+from csp_moo.plant.storage import Store, level_change_mwh, next_level_mwh
+
+MAX_GAP = 0.0005
+
+# Columns of the table of block states: the next state if it runs or rests, and whether it starts.
+_RUN, _REST, _STARTS = 0, 1, 2
+_BARRED = -1
+_SLACK_MWH = 1e-7  # the best level often lies on a jump, and rounding must not fall off it
+
+
+class _Hour(NamedTuple):
+    field_mw: float
+    min_heat_mw: float
+    max_heat_mw: float
+    worth: float  # of one more MWh of block heat
+    no_load_mw: float
+
+
+def solve(problem: Problem) -> FloatArray:
+    """The block's heat in each hour of an optimal schedule [MW]."""
+    block, limits = problem.block, problem.limits
+    worth = problem.price * block.gross_per_heat
+    unit = float(np.abs(worth).max()) or 1.0  # the kernel's tolerances assume slopes of about 1
+    scaled = limits._replace(
+        start_energy_mwh=float(limits.start_energy_mwh),
+        start_cost=limits.start_cost / unit,
+        standstill_cost=limits.standstill_cost / unit,
+    )
+    # Each merge can cost `error`, so start from a share of what an hour is likely to earn.
+    error = 0.7 * MAX_GAP * problem.field_mw.mean() * np.maximum(worth, 0).mean() / unit
+    exact_pieces = 256 if worth.shape[1] <= 48 else 8
+    while True:
+        heat_mw, earned, bound = _solve_windows(
+            problem.field_mw,
+            block.min_heat_mw,
+            block.max_heat_mw,
+            worth / unit,
+            block.no_load_heat_mw,
+            problem.store,
+            scaled,
+            _block_states(limits),
+            _first_state(limits, problem.before),
+            problem.before.level_mwh,
+            error,
+            exact_pieces,
+        )
+        allowed = MAX_GAP * abs(earned) + 1e-6 * worth.size
+        if bound - earned <= allowed:
+            return heat_mw
+        if error < 1e-9:
+            raise RunError("The DP's schedule earns less than its value function promised.")
+        error *= 0.7 * allowed / (bound - earned)
+
+
+def _block_states(limits: Limits) -> IntArray:
+    """States for on since 1, 2, ... hours, then for off since 1, 2, ... hours."""
+    if not limits.has_memory:
+        return np.zeros((1, 3), dtype=np.int64)
+    up, down = limits.min_up_hours, limits.min_down_hours
+    return np.array(
+        [(state + 1, _BARRED, 0) for state in range(up - 1)]
+        + [(up - 1, up, 0)]
+        + [(_BARRED, up + state + 1, 0) for state in range(down - 1)]
+        + [(0, up + down - 1, 1)],
+        dtype=np.int64,
+    )
+
+
+def _first_state(limits: Limits, before: Before) -> int:
+    if not limits.has_memory:
+        return 0
+    return limits.min_up_hours + (not before.on) * limits.min_down_hours - 1 - before.held_hours
+
+
+@inlined
+def _running_range(hour: _Hour, store: Store) -> tuple[float, float]:
+    """The lowest and highest change of level worth trying if the block runs; low > high: none."""
+    highest = level_change_mwh(hour.field_mw - hour.min_heat_mw, store)
+    if highest < -store.max_discharge_mw or hour.min_heat_mw > hour.max_heat_mw:
+        return np.inf, highest
+    if hour.worth <= 0:
+        return highest, highest
+    lowest = level_change_mwh(hour.field_mw - hour.max_heat_mw, store)
+    return max(lowest, -store.max_discharge_mw), highest
+
+
+@inlined
+def _heat_mw(hour: _Hour, change_mwh: float, store: Store) -> float:
+    """The best block heat that changes the level by this much."""
+    if hour.worth <= 0:
+        return hour.min_heat_mw
+    sent_mw = change_mwh / store.charge_efficiency if change_mwh > 0 else change_mwh
+    return min(max(hour.field_mw - sent_mw, hour.min_heat_mw), hour.max_heat_mw)
+
+
+@inlined
+def _run(
+    table: FloatArray,
+    later: Moved,
+    hour: _Hour,
+    store: Store,
+    top_mwh: float,
+    scratch: int,
+    peaks: FloatArray,
+) -> Moved:
+    """The worth of each level if the block runs in this hour, written from row `scratch` on."""
+    lowest, highest = _running_range(hour, store)
+    first, end = later.first, later.end
+    if lowest > highest:
+        return Moved(0, 0, 0.0, 0.0)
+    # From minimum load up: first heat that would have been stored, then heat from the store.
+    for worth, most_mwh in (
+        (hour.worth / store.charge_efficiency, highest - max(lowest, 0.0)),
+        (hour.worth, min(highest, 0.0) - lowest),
+    ):
+        if most_mwh > 0 and end > first:
+            end = spend(table, first, end, worth, most_mwh, top_mwh + highest, scratch, peaks)
+            first, scratch = scratch, end
+    reward = hour.worth * (_heat_mw(hour, highest, store) - hour.no_load_mw)
+    return Moved(first, end, highest, reward + later.reward)
+
+
+@inlined
+def _best_run(
+    table: FloatArray, first: int, end: int, kept_mwh: float, hour: _Hour, store: Store
+) -> tuple[float, float]:
+    """The most that running can earn from here on, and the block heat that does it."""
+    lowest, highest = _running_range(hour, store)
+    best, best_heat_mw = NO_VALUE, 0.0
+    for piece in range(first, end):
+        left = max(lowest, table[piece, START] - kept_mwh)
+        if left > highest + _SLACK_MWH:
+            break
+        right = min(highest, table[piece + 1, START] - kept_mwh) if piece + 1 < end else highest
+        if right < lowest:
+            continue
+        for change_mwh in (left, min(max(0.0, left), right), right):
+            heat_mw = _heat_mw(hour, change_mwh, store)
+            later = table[piece, INTERCEPT] + table[piece, SLOPE] * (kept_mwh + change_mwh)
+            earned = hour.worth * (heat_mw - hour.no_load_mw) + later
+            if earned > best + 1e-9:
+                best, best_heat_mw = earned, heat_mw
+    return best, best_heat_mw
+
+
+@inlined
+def _value(table: FloatArray, first: int, end: int, level_mwh: float) -> float:
+    piece = first - 1
+    while piece + 1 < end and table[piece + 1, START] <= level_mwh + _SLACK_MWH:
+        piece += 1
+    return NO_VALUE if piece < first else table[piece, INTERCEPT] + table[piece, SLOPE] * level_mwh
+
+
+@compiled
+def _solve_windows(
+    field_mw: FloatArray,
+    min_heat_mw: FloatArray,
+    max_heat_mw: FloatArray,
+    worth: FloatArray,
+    no_load_mw: float,
+    store: Store,
+    limits: Limits,
+    states: IntArray,
+    first_state: int,
+    first_level_mwh: float,
+    error: float,
+    exact_pieces: int,
+) -> tuple[FloatArray, float, float]:
+    """The schedule, what it earns, and a bound on what any schedule can earn."""
+    earned = bound = 0.0
+    windows, hours = field_mw.shape
+    heat_mw = np.zeros((windows, hours))
+    table = np.empty((16 * hours * len(states) + 4096, 3))
+    peaks = np.empty((1024, 2))
+    rows = np.empty((hours + 1, len(states), 2), dtype=np.int64)  # where each function lies
+
+    def hour_of(w: int, t: int, state: int) -> _Hour:
+        usable_mw = field_mw[w, t] - states[state, _STARTS] * limits.start_energy_mwh
+        return _Hour(usable_mw, min_heat_mw[w, t], max_heat_mw[w, t], worth[w, t], no_load_mw)
+
+    for w in range(windows):
+        top_mwh = highest_levels_mwh(field_mw[w], first_level_mwh, store)
+        table[0] = 0.0  # after the window, nothing is worth anything
+        rows[hours, :, 0], rows[hours, :, 1] = 0, 1
+        used, longest = 1, 1
+        for t in range(hours - 1, -1, -1):
+            # Each pass turns n pieces into at most 6 n, and in practice into n or n + 1.
+            room = 128 * longest * len(states)
+            if used + 2 * room > len(table):
+                table = np.concatenate((table[:used], np.empty((used + 4 * room, 3))))
+            if 8 * longest > len(peaks):
+                peaks = np.empty((16 * longest, 2))
+            longest, merged = 1, False
+            for state in range(len(states)):
+                run = rest = Moved(0, 0, 0.0, 0.0)
+                to = states[state, _RUN]
+                if to != _BARRED:
+                    cost = states[state, _STARTS] * limits.start_cost
+                    later = Moved(rows[t + 1, to, 0], rows[t + 1, to, 1], 0.0, -cost)
+                    hour = hour_of(w, t, state)
+                    run = _run(table, later, hour, store, top_mwh[t], len(table) - room, peaks)
+                to = states[state, _REST]
+                if to != _BARRED:
+                    gain = level_change_mwh(field_mw[w, t], store)
+                    rest = Moved(
+                        rows[t + 1, to, 0], rows[t + 1, to, 1], gain, -limits.standstill_cost
+                    )
+                end = best_of(table, run, rest, store.retention, top_mwh[t], used)
+                if end - used > exact_pieces:
+                    exact_end, end = end, simplify(table, used, end, error)
+                    merged |= end < exact_end
+                rows[t, state, 0], rows[t, state, 1] = used, end
+                used, longest = end, max(longest, end - used)
+            bound += merged * error
+
+        level_mwh, state = first_level_mwh, first_state
+        bound += _value(table, rows[0, state, 0], rows[0, state, 1], level_mwh)
+        for t in range(hours):
+            hour = hour_of(w, t, state)
+            running, resting, heat = NO_VALUE, NO_VALUE, 0.0
+            to = states[state, _RUN]
+            if to != _BARRED:
+                kept_mwh = level_mwh * store.retention
+                first, end = rows[t + 1, to, 0], rows[t + 1, to, 1]
+                running, heat = _best_run(table, first, end, kept_mwh, hour, store)
+                running -= states[state, _STARTS] * limits.start_cost
+            rested_mwh = next_level_mwh(level_mwh, field_mw[w, t], store)
+            to = states[state, _REST]
+            if to != _BARRED:
+                resting = _value(table, rows[t + 1, to, 0], rows[t + 1, to, 1], rested_mwh)
+            if running > resting - limits.standstill_cost + 1e-7:  # on a tie, stay off
+                heat_mw[w, t] = heat
+                earned += hour.worth * (heat - no_load_mw)
+                earned -= states[state, _STARTS] * limits.start_cost
+                level_mwh = next_level_mwh(level_mwh, hour.field_mw - heat, store)
+                state = states[state, _RUN]
+            elif to != _BARRED:
+                level_mwh, state = rested_mwh, to
+                earned -= limits.standstill_cost
+            else:
+                raise AssertionError("the DP reached a level from which no schedule is feasible")
+    return heat_mw, earned, bound

@@ -1,0 +1,257 @@
+"""Dispatch by the Pyomo MILP, solved by HiGHS."""
+
+import threading
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from csp_moo.arrays import FloatArray
+from csp_moo.dispatch import dp, rule
+from csp_moo.dispatch.matrix import Matrix, Values
+from csp_moo.dispatch.model import Shape, build
+from csp_moo.dispatch.problem import Before, Problem, highest_levels_mwh
+from csp_moo.dispatch.replay import InfeasibleSchedule, replay
+
+LOOK_AHEAD_HOURS, COMMIT_HOURS = 48, 24
+STATUSES = ("optimal", "time_limit", "failed")  # from best to worst
+# A day is so small, and its start so good, that these aids cost more than they save.
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_feasibility_tolerance": 1e-7,
+}
+_Status = highspy.HighsModelStatus
+_local = threading.local()
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A schedule, and for each solve what it earned, HiGHS's bound on that, and its status."""
+
+    heat_mw: FloatArray
+    earned: FloatArray
+    bound: FloatArray
+    statuses: list[str]
+
+
+class _Window(NamedTuple):
+    heat_mw: FloatArray
+    bound: float
+    status: str
+
+
+def solve(problem: Problem, gap: float, time_limit_s: float = 60, warm: bool = True) -> Solution:
+    """Solve each window to a relative gap, from the DP's schedule unless `warm` is off.
+
+    A solve that fails or runs out of time keeps the best schedule known, and says so in its
+    status. A single long window is solved 48 hours at a time, so its whole has no proven gap.
+    """
+    if problem.field_mw.shape[1] > LOOK_AHEAD_HOURS:
+        return _solve_rolling(problem, gap, time_limit_s, warm)
+    limits = problem.limits
+    shape = Shape(
+        problem.field_mw.shape[1], limits.has_memory, limits.min_up_hours, limits.min_down_hours
+    )
+    solver = _solver(shape)
+    solver.highs.setOptionValue("mip_rel_gap", float(gap))
+    start_mw = dp.solve(problem) if warm else rule.solve(problem)  # cold, only a fallback
+    start_earned, start = problem.objective(start_mw), _variables(problem, start_mw)
+    unit, parameters = _parameters(problem)
+    windows = [
+        solver.solve(
+            _row(parameters, w), _row(start, w), start_earned[w] / unit[w], warm, gap, time_limit_s
+        )
+        for w in range(len(start_mw))
+    ]
+    heat_mw = np.array([window.heat_mw for window in windows])
+    bound = unit * [window.bound for window in windows]
+    statuses = [window.status for window in windows]
+    try:
+        replay(problem, heat_mw)
+    except InfeasibleSchedule:
+        heat_mw, bound, statuses = start_mw, bound * np.nan, ["failed"] * len(windows)
+    return Solution(heat_mw, problem.objective(heat_mw), bound, statuses)
+
+
+class _Solver:
+    """One model shape and its HiGHS instance."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.matrix = Matrix(build(shape))
+        self.highs = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            self.highs.setOptionValue(name, value)
+
+    def _run(self, time_limit_s: float) -> Any:
+        # An LP's limit is on the instance's whole life, a MILP's on the one solve.
+        self.highs.setOptionValue("time_limit", float(time_limit_s))
+        if self.highs.run() == highspy.HighsStatus.kError:
+            # HiGHS has one thread pool a process, and refuses if another user sized it otherwise.
+            self.highs.setOptionValue("threads", 0)
+            self.highs.run()
+        return self.highs.getModelStatus()
+
+    def _relaxed_bound(self, parameters: Values, target: float, time_limit_s: float) -> float:
+        """A bound from the linear relaxation, split once on the number of hours on."""
+        highs = self.highs
+
+        def bound() -> float:
+            status = self._run(highs.getRunTime() + time_limit_s)
+            if status == _Status.kOptimal:
+                return float(highs.getObjectiveValue())
+            return -np.inf if status == _Status.kInfeasible else np.inf
+
+        self.matrix.load(highs, parameters, relaxed=True)
+        whole = bound()
+        if whole <= target or not np.isfinite(whole):
+            return whole
+        column = self.matrix.columns["hours_on"].start
+        fewer = np.floor(highs.getSolution().col_value[column])
+        highs.changeColBounds(column, 0, fewer)
+        if (lower_half := bound()) > target:
+            return whole
+        highs.changeColBounds(column, fewer + 1, np.inf)
+        return max(lower_half, bound())
+
+    def solve(
+        self,
+        parameters: Values,
+        start: Values,
+        start_earned: float,
+        warm: bool,
+        gap: float,
+        time_limit_s: float,
+    ) -> _Window:
+        """One window."""
+        highs, start_mw = self.highs, np.asarray(start["block"])
+        if warm:
+            # Most starts are proven by the relaxation, in a tenth of branch and bound's time.
+            target = start_earned + gap * abs(start_earned) + 1e-7
+            bound = self._relaxed_bound(parameters, target, time_limit_s)
+            if start_earned - 1e-5 <= bound <= target:
+                return _Window(start_mw, bound, "optimal")
+        self.matrix.load(highs, parameters)
+        if warm:
+            point = self.matrix.point(start)
+            highs.setSolution(len(point), np.arange(len(point), dtype=np.int32), point)
+        found = self._run(time_limit_s)
+        status = {_Status.kOptimal: "optimal", _Status.kTimeLimit: "time_limit"}.get(
+            found, "failed"
+        )
+        info = highs.getInfo()
+        disproved = status == "optimal" and info.mip_dual_bound < start_earned - 1e-4
+        if status == "failed" or disproved:
+            return _Window(start_mw, np.nan, "failed")
+        bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else np.nan
+        feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        if not feasible or (warm and info.objective_function_value <= start_earned + 1e-5):
+            return _Window(start_mw, bound, status)
+        values = np.array(highs.getSolution().col_value)
+        on, heat_mw = (values[self.matrix.columns[name]] for name in ("on", "block"))
+        heat_mw = np.clip(heat_mw, parameters["min_heat"], parameters["max_heat"])
+        return _Window(np.where(on > 0.5, heat_mw, 0.0), bound, status)
+
+
+def _solver(shape: Shape) -> _Solver:
+    """Built once for each worker; one that has threads gets one for each."""
+    solvers = vars(_local).setdefault("solvers", {})
+    if shape not in solvers:
+        solvers[shape] = _Solver(shape)
+    return solvers[shape]
+
+
+def _row(values: Values, window: int) -> Values:
+    return {name: v[window] if isinstance(v, np.ndarray) else v for name, v in values.items()}
+
+
+def _parameters(problem: Problem) -> tuple[FloatArray, Values]:
+    """The unit in which each window's objective is counted, and the model's parameters."""
+    block, store, limits, before = problem.block, problem.store, problem.limits, problem.before
+    worth = problem.price * block.gross_per_heat
+    unit = np.abs(worth).max(axis=1)
+    unit[unit == 0] = 1
+    worth = worth / unit[:, None]
+    top = np.array(
+        [highest_levels_mwh(field, before.level_mwh, store) for field in problem.field_mw]
+    )
+    # No more heat than could be there: this tightens the relaxation most for small stores.
+    at_hand_mw = problem.field_mw + np.minimum(
+        top[:, :-1] * store.retention, store.max_discharge_mw
+    )
+    max_mw = np.minimum(block.max_heat_mw, at_hand_mw)
+    can_run = max_mw > block.min_heat_mw - 1e-6
+    held = np.broadcast_to(np.arange(worth.shape[1]) < before.held_hours, worth.shape)
+    return unit, {
+        "field": problem.field_mw,
+        "min_heat": block.min_heat_mw,
+        "max_heat": np.where(can_run, np.maximum(max_mw, block.min_heat_mw), 0),
+        "worth": worth,
+        "no_load_worth": worth * block.no_load_heat_mw,
+        "top_level": top[:, 1:],
+        "retention": store.retention,
+        "heat_per_charge": 1 / store.charge_efficiency,
+        "max_charge": store.max_charge_mw,
+        "max_discharge": store.max_discharge_mw,
+        "first_level": before.level_mwh * store.retention,
+        "standstill_cost": limits.standstill_cost / unit,
+        "start_energy": limits.start_energy_mwh,
+        "start_cost": limits.start_cost / unit,
+        "was_on": float(before.on),
+        "held_on": held & before.on,
+        "held_off": held & (not before.on),
+    }
+
+
+def _variables(problem: Problem, heat_mw: FloatArray) -> Values:
+    """A schedule as a value for each of the model's variables."""
+    flows, on = replay(problem, heat_mw), (heat_mw > 0).astype(float)
+    return {
+        "on": on,
+        "block": heat_mw,
+        "charge": flows.charge_mw,
+        "discharge": flows.discharge_mw,
+        "level": flows.storage_level_mwh,
+        "start": flows.starts,
+        "stop": flows.starts - np.diff(on, prepend=float(problem.before.on)),
+        "hours_on": on.sum(axis=1),
+    }
+
+
+def _solve_rolling(problem: Problem, gap: float, time_limit_s: float, warm: bool) -> Solution:
+    (hours,) = problem.field_mw.shape[1:]
+    before, limits = problem.before, problem.limits
+    steps, committed = [], []
+
+    def part(first: int, length: int) -> Problem:
+        def cut(values: FloatArray) -> FloatArray:
+            return np.ascontiguousarray(values[:, first : first + length])
+
+        block = replace(problem.block, temperature_c=cut(problem.block.temperature_c))
+        return Problem(
+            cut(problem.field_mw), cut(problem.price), block, problem.store, limits, before
+        )
+
+    for first in range(0, hours, COMMIT_HOURS):
+        steps.append(solve(part(first, LOOK_AHEAD_HOURS), gap, time_limit_s, warm))
+        committed.append(np.ascontiguousarray(steps[-1].heat_mw[:, :COMMIT_HOURS]))
+        level_mwh = replay(part(first, COMMIT_HOURS), committed[-1]).storage_level_mwh[0, -1]
+        on = committed[-1][0] > 0
+        since_hours = len(on) if (on == on[-1]).all() else int((on[::-1] != on[-1]).argmax())
+        least_hours = limits.min_up_hours if on[-1] else limits.min_down_hours
+        before = Before(float(level_mwh), bool(on[-1]), max(0, least_hours - since_hours))
+    return Solution(
+        np.hstack(committed),
+        np.concatenate([step.earned for step in steps]),
+        np.concatenate([step.bound for step in steps]),
+        [status for step in steps for status in step.statuses],
+    )

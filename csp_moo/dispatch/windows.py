@@ -1,0 +1,45 @@
+"""How the year is cut into dispatch windows, and put together again."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from csp_moo.arrays import DAYS_PER_YEAR, FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Days from `start_hour`, grouped by `labels`; with no labels, the year as one window.
+
+    Either way the last hours wrap round to 1 January, so every horizon covers the same hours.
+    """
+
+    start_hour: int
+    labels: IntArray | None = None
+
+    @cached_property
+    def weights(self) -> IntArray:
+        """How many times each window counts."""
+        return np.ones(1, dtype=np.int64) if self.labels is None else np.bincount(self.labels)
+
+    def days(self, hourly: FloatArray) -> FloatArray:
+        """All 365 days, one per row."""
+        return np.roll(hourly, -self.start_hour).reshape(DAYS_PER_YEAR, 24)
+
+    def gather(self, hourly: FloatArray) -> FloatArray:
+        """One row for each window: the mean of the days that it stands for."""
+        days = self.days(hourly)
+        if self.labels is None:
+            return days.reshape(1, -1)
+        firsts = np.cumsum(self.weights) - self.weights
+        sums = np.add.reduceat(days[np.argsort(self.labels, kind="stable")], firsts)
+        return sums / self.weights[:, None]
+
+    def spread(self, rows: FloatArray) -> FloatArray:
+        """The 8,760 hours from 1 January 00:00, each day taken from its window."""
+        return np.roll(rows if self.labels is None else rows[self.labels], self.start_hour).ravel()
+
+    def annual(self, rows: FloatArray) -> float:
+        """The sum over the year."""
+        return float((rows.sum(axis=1) * self.weights).sum())

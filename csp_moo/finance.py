@@ -1,0 +1,102 @@
+"""Cash flows, and the figures that follow from them. Amounts are real: today's money."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from csp_moo.arrays import FloatArray
+from csp_moo.scenario.finance import FinanceTerms
+
+
+def real_rate(terms: FinanceTerms) -> float:
+    """The weighted cost of capital, less inflation [1/year]."""
+    nominal = terms.equity_share * terms.equity_rate + (1 - terms.equity_share) * terms.debt_rate
+    return (1 + nominal) / (1 + terms.inflation_rate) - 1
+
+
+@dataclass(frozen=True)
+class CashFlow:
+    """An investment now, and amounts at the end of years 1, 2, ..."""
+
+    investment: float
+    energy_mwh: FloatArray
+    revenue: FloatArray
+    cost: FloatArray
+    tax: FloatArray
+    rate: float
+
+    @property
+    def net(self) -> FloatArray:
+        """What each year leaves."""
+        return self.revenue - self.cost - self.tax
+
+    @property
+    def discount(self) -> FloatArray:
+        """Today's worth of one unit in each year."""
+        return (1 + self.rate) ** -np.arange(1.0, len(self.cost) + 1)
+
+    def npv(self) -> float:
+        """Net present value, after tax."""
+        return float(self.net @ self.discount - self.investment)
+
+    def lcoe_per_mwh(self) -> float:
+        """Levelised cost before tax; NaN without positive energy, which has no cost per MWh."""
+        discount = self.discount
+        energy_mwh = self.energy_mwh @ discount
+        if energy_mwh <= 0:
+            return np.nan
+        return float((self.investment + self.cost @ discount) / energy_mwh)
+
+    def capital_return(self) -> float:
+        """The first year's revenue less its cost, over the investment [-]."""
+        margin = float(self.revenue[0] - self.cost[0])
+        return margin / self.investment if self.investment > 0 else np.nan
+
+    def irr(self) -> float:
+        """The highest real rate at which the NPV is zero [1/year]; NaN if there is none."""
+        if self.investment <= 0:
+            return np.nan
+        roots = np.roots(np.append(-1.0, self.net / self.investment))  # in 1 + rate
+        real = roots.real[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)]
+        return float(real.max() - 1) if len(real) else np.nan
+
+    def payback_years(self) -> float:
+        """When the undiscounted sum first covers the investment; NaN if it never does."""
+        net = self.net
+        owed = self.investment - np.cumsum(net)
+        paid = np.flatnonzero((owed <= 0) & (net > 0))
+        return float(paid[0] + 1 + owed[paid[0]] / net[paid[0]]) if len(paid) else np.nan
+
+
+def cash_flow(
+    terms: FinanceTerms,
+    *,
+    investment: float,
+    energy_mwh: float,
+    revenue: float,
+    fixed_cost: float,
+    variable_cost_per_mwh: float,
+) -> CashFlow:
+    """Carry one year's operation, at today's prices, through the lifetime."""
+    year = np.arange(1, terms.lifetime_years + 1)
+    inflation = (1 + terms.inflation_rate) ** year
+    output = (1 - terms.degradation_rate) ** (year - 1)
+    nominal_revenue = revenue * output * (1 + terms.price_escalation_rate) ** year
+    base_cost = fixed_cost + variable_cost_per_mwh * energy_mwh * output
+    nominal_cost = base_cost * (1 + terms.cost_escalation_rate) ** year
+    return CashFlow(
+        investment=investment,
+        energy_mwh=energy_mwh * output,
+        revenue=nominal_revenue / inflation,
+        cost=nominal_cost / inflation,
+        tax=_nominal_tax(nominal_revenue - nominal_cost, investment, terms) / inflation,
+        rate=real_rate(terms),
+    )
+
+
+def _nominal_tax(margin: FloatArray, investment: float, terms: FinanceTerms) -> FloatArray:
+    years = terms.depreciation_years or terms.lifetime_years
+    profit = margin - np.where(np.arange(len(margin)) < years, investment / years, 0)
+    # With losses carried forward, tax is due only when the summed profit reaches a new high.
+    taxed = np.maximum.accumulate(np.append(0, np.cumsum(profit)))
+    return terms.tax_rate * np.diff(taxed)

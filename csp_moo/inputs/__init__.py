@@ -1,0 +1,1 @@
+"""Weather, prices and tables, read as users have them."""

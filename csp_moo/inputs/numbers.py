@@ -1,0 +1,61 @@
+"""Numbers as spreadsheets write them: decimal commas, thousands marks, units of currency."""
+
+import re
+from collections.abc import Iterable
+
+_MISSING = {"", "-", "--", "–", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "#nv", "n.a."}
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_SPELLINGS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ", "€$£")
+
+
+def _tidy(cell: str) -> str:
+    text = cell.translate(_SPELLINGS).lower().strip(" '")
+    text = re.sub(r"^([+-]) +", r"\1", text)
+    return f"-{text[1:-1].strip()}" if text[:1] + text[-1:] == "()" else text
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell says that there is no value."""
+    return cell.lower() in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number in any spelling."""
+    text = _tidy(cell)
+    return len(text) < 64 and bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that these cells show to be the decimal one, if they agree on any."""
+    marks = set()
+    for text in (_tidy(cell) for cell in cells if len(cell) < 64):
+        if _EITHER.fullmatch(text):
+            continue
+        if grouped := _GROUPED.fullmatch(text):
+            marks.add(grouped[2] or {".": ",", ",": "."}.get(grouped[1]))
+        elif _PLAIN.fullmatch(text):
+            marks.update(mark for mark in ".," if mark in text)
+    marks.discard(None)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def parse_number(cell: str, decimal: str | None) -> float:
+    """A cell's value, or NaN if it is missing. `decimal` settles 1,234 and 1.234."""
+    if is_missing(cell):
+        return float("nan")
+    if not is_number(cell):
+        raise ValueError("is not a number. Correct it, or empty the cell")
+    text = _tidy(cell)
+    if _EITHER.fullmatch(text):
+        if decimal is None and "," in text:
+            raise ValueError("may have a decimal or a thousands comma. Save it with no such mark")
+        if (decimal or ".") not in text:
+            text = text.replace(text[-4], "")
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    value = float(text.replace(",", "."))
+    if abs(value) > 1e100:
+        raise ValueError("is too large to be meant. Correct it")
+    return value

@@ -1,0 +1,188 @@
+"""A price series on the hours of the model year, joined by time."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from csp_moo.arrays import HOURS_PER_YEAR, FloatArray, IntArray
+from csp_moo.errors import InputError
+from csp_moo.inputs.price_formats import Record, currency_in, from_period_numbers, read_record
+from csp_moo.inputs.timeline import Timeline
+from csp_moo.inputs.year import LEAP_DAY_NOTICE, Circle, first_conflict, years_of
+from csp_moo.inputs.zones import FAR_APART_H, row_offsets_h, standard_offset_h
+from csp_moo.scenario.tariff import Series, TariffSettings
+
+
+@dataclass(frozen=True)
+class PriceSeries:
+    """8,760 values per MWh in the site's standard time, before scale and premium."""
+
+    values: FloatArray
+    year: int | None
+    source: str
+    notices: tuple[str, ...]
+
+
+def read_prices(series: Series, tariff: TariffSettings, site_offset_h: float) -> PriceSeries:
+    """Read a price file or folder. Whatever is assumed becomes a notice."""
+    path, record = Path(series.file), read_record(series)
+    notices: list[str] = []
+    if record.currency and record.currency != (currency_in(tariff.currency) or tariff.currency):
+        notices.append(
+            f"Prices are in {record.currency}, but tariff.currency is {tariff.currency}. Nothing "
+            "is converted: give the costs in one currency, or convert with tariff.series.scale."
+        )
+    if record.timeline is None:
+        values, year = _bare_column(path, record.values, notices), None
+    else:
+        values, year = _by_time(record, record.timeline, series, tariff, site_offset_h, notices)
+    source = f"{path.name} ({record.format}, {record.column})"
+    return PriceSeries(values, year, source, tuple(f"{path.name}: {text}" for text in notices))
+
+
+def _bare_column(path: Path, values: FloatArray, notices: list[str]) -> FloatArray:
+    days = next((days for days in (365, 366) if len(values) % (24 * days) == 0), None)
+    per_hour = len(values) // (24 * days) if days else 0
+    if per_hour not in (1, 4):  # two values an hour could as well be two years
+        raise InputError(
+            f"{path} has {len(values):,} prices and no time column. A bare column needs "
+            f"{HOURS_PER_YEAR:,} hours from 1 January 00:00."
+        )
+    if np.isnan(values).any():
+        raise InputError(f"{path}: price number {np.isnan(values).argmax() + 1} is missing.")
+    notices.append("There is no time column: rows are taken as standard time from 1 January 00:00.")
+    if days == 366:
+        notices.append(LEAP_DAY_NOTICE)
+    return values.reshape(-1, per_hour).mean(axis=1)[Circle(days == 366, values).model_hours()]
+
+
+def _by_time(
+    record: Record,
+    timeline: Timeline,
+    series: Series,
+    tariff: TariffSettings,
+    site_offset_h: float,
+    notices: list[str],
+) -> tuple[FloatArray, int]:
+    zone, values = series.timezone or record.zone or tariff.timezone, record.values
+    label = series.time_label or record.label
+    numbered = from_period_numbers(timeline, zone) if record.counts_periods else None
+    if numbered:
+        timeline, label = numbered, "start"
+    elif timeline.seconds.max() == 86400 and timeline.seconds.min() > 0 and not series.time_label:
+        label = "end"
+        notices.append("Stamps run to 24:00, so each is taken as the end of its interval.")
+    if np.median(np.append(np.diff(timeline.local_s), 0)) < 0:
+        timeline, values = timeline.take(np.arange(len(values))[::-1]), values[::-1]
+    lead_s = {"start": 0, "middle": 0.5, "end": 1}[label] * timeline.step_s()
+    start_s = timeline.local_s - lead_s
+
+    own_offset_h = timeline.offset_h
+    if zone:
+        offset_h = row_offsets_h(timeline, start_s, values, zone, "tariff.series.timezone")
+    else:
+        offset_h = np.where(np.isnan(own_offset_h), site_offset_h, own_offset_h)
+        if np.isnan(own_offset_h).any():
+            notices.append("No zone is stated, so stamps are taken as the site's standard time.")
+    known = ~np.isnan(offset_h) & ~np.isnan(values)
+    if not known.any():
+        raise InputError(f"{series.file}: the column {record.column} holds no prices.")
+    years = years_of((start_s // 86400).astype(int))
+    year = int(np.bincount(years[known]).argmax())
+
+    # UTC does not tell where a market is, but its format or the tariff's zone may.
+    market_offset_h = float(np.nanmin(offset_h))
+    if not np.nan_to_num(offset_h).any() and "/" not in (zone or ""):
+        market_offset_h = 1.0 if record.format == "ENTSO-E" else site_offset_h
+        if tariff.timezone:
+            market_offset_h = standard_offset_h(tariff.timezone, year)
+    target_h = site_offset_h
+    if abs(market_offset_h - site_offset_h) > FAR_APART_H:
+        target_h = market_offset_h
+        notices.append(
+            f"The market is at UTC{market_offset_h:+g} and the site at UTC{site_offset_h:+g}, so "
+            "the site borrows its shape: prices keep the market's local hours, in standard time."
+        )
+    shift_s = (target_h - offset_h) * 3600 - lead_s
+    standard_s = timeline.local_s + shift_s
+    rows, year = _one_year(np.flatnonzero(known), years, standard_s, year, tariff, series, notices)
+    timeline, values, shift_s = timeline.take(rows), values[rows], shift_s[rows]
+    return _hourly(timeline, values, shift_s, series, zone, notices), year
+
+
+def _one_year(
+    rows: IntArray,
+    own_years: IntArray,
+    standard_s: FloatArray,
+    year: int,
+    tariff: TariffSettings,
+    series: Series,
+    notices: list[str],
+) -> tuple[IntArray, int]:
+    """The rows of one year. Any twelve months will do; of more, one calendar year is taken."""
+    hours = np.unique(standard_s[rows] // 3600).astype("int64").astype("datetime64[h]")
+    months = hours.astype("datetime64[M]")
+    leap_day = (months.astype(int) % 12 == 1) & (hours - months >= np.timedelta64(28, "D"))
+    if (~leap_day).sum() <= HOURS_PER_YEAR:
+        return rows, year
+    years, counts = np.unique(years_of(hours[~leap_day].astype(int) // 24), return_counts=True)
+    whole = years[counts > HOURS_PER_YEAR - 48].tolist()
+    if tariff.calendar_year in whole:
+        year = int(tariff.calendar_year or year)
+    elif len(whole) == 1:
+        year = whole[0]
+    else:
+        fix = f"Set tariff.calendar_year to one of {whole}" if whole else "Cut it to twelve months"
+        raise InputError(f"{series.file} holds more than one year of prices. {fix}.")
+    notices.append(f"Of more than one year of prices, {year} is used.")
+    if counts[years == year] == HOURS_PER_YEAR:
+        return rows[years_of((standard_s[rows] // 86400).astype(int)) == year], year
+    return rows[own_years[rows] == year], year
+
+
+def _hourly(
+    timeline: Timeline,
+    values: FloatArray,
+    shift_s: FloatArray,
+    series: Series,
+    zone: str | None,
+    notices: list[str],
+) -> FloatArray:
+    circle = Circle.of(timeline)
+    start_s = (circle.position_s + shift_s) % circle.length_s
+    clock_hint = "" if zone else " If the file is in clock time, set tariff.timezone."
+    if conflict := first_conflict(start_s, values):
+        first, second = conflict
+        raise InputError(
+            f"{timeline.where(second)}: {timeline.text(second)} has two prices, {values[first]:g} "
+            f"and {values[second]:g}. Keep one.{clock_hint}"
+        )
+    start_s, rows = np.unique(start_s, return_index=True)
+    length_s = _lengths_s(start_s, circle.length_s)
+    covered = circle.hourly_sums(start_s, length_s, np.ones(len(rows)))[circle.model_hours()]
+    if (missing := covered < 1 - 1e-9).any():
+        first_s = circle.model_hours()[missing.argmax()] * 3600.0
+        before = rows[np.searchsorted(start_s, first_s) - 1]
+        raise InputError(
+            f"{series.file}: {missing.sum():,} hour(s) have no price, the first at "
+            f"{circle.text(first_s - shift_s[before])} in the file's time, after "
+            f"{timeline.text(before)}. Give a whole year.{clock_hint}"
+        )
+    if circle.leap:
+        notices.append(LEAP_DAY_NOTICE)
+    if length_s.min() < 3600:
+        notices.append(f"{length_s.min() / 60:g}-minute prices are averaged by the hour.")
+    return circle.hourly_sums(start_s, length_s, values[rows])[circle.model_hours()]
+
+
+def _lengths_s(start_s: FloatArray, year_s: float) -> FloatArray:
+    """How long each price holds. Markets change their step in mid-year, so it is judged locally.
+
+    A price lasts until the next if a neighbour lasts as long; otherwise rows are missing after it.
+    """
+    gap_s = np.diff(start_s, append=start_s[0] + year_s)
+    around = np.array([np.roll(gap_s, step) for step in (-2, -1, 1, 2)])
+    regular = (around[0] == gap_s) & (around[1] == gap_s)
+    regular |= (around[2] == gap_s) & (around[3] == gap_s)
+    return np.minimum(np.where(regular, gap_s, np.minimum(around.min(axis=0), gap_s)), 3600)

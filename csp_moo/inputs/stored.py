@@ -1,0 +1,82 @@
+"""Inputs that a scenario carries from its result folder, and the hashes of those it reads."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from csp_moo import __version__, shipped
+from csp_moo.inputs.price_formats import price_files
+from csp_moo.inputs.text import read_bytes
+from csp_moo.scenario.base import Scenario
+
+Value = TypeVar("Value")
+
+
+def _key(scenario: Scenario, what: str, sections: tuple[str, ...]) -> str:
+    return what + scenario.model_dump_json(include=set(sections))
+
+
+def store(scenario: Scenario, what: str, sections: tuple[str, ...], value: object) -> None:
+    """Attach an input to a scenario, valid for as long as these sections stay the same."""
+    scenario._stored[_key(scenario, what, sections)] = value
+
+
+def recall(
+    scenario: Scenario, what: str, sections: tuple[str, ...], read: Callable[[], Value]
+) -> Value:
+    """The attached input, or else what `read` gives."""
+    stored = scenario._stored.get(_key(scenario, what, sections))
+    return read() if stored is None else stored
+
+
+def file_keys(document: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Each dotted key that names a file, and that file."""
+    if isinstance(document, dict):
+        for name, value in document.items():
+            yield from file_keys(value, f"{key}.{name}".lstrip("."))
+    elif key.endswith("files"):
+        yield from ((f"{key}.{index}", file) for index, file in enumerate(document))
+    elif key.endswith("file") and document:
+        yield key, document
+
+
+def input_hashes(scenario: Scenario) -> dict[str, str]:
+    """The SHA-256 of each file that a scenario names; of a folder, that of its files in order."""
+    hashes = {}
+    for key, file in file_keys(scenario.model_dump()):
+        if known := scenario._stored.get(f"hash {file}"):
+            hashes[key] = known
+            continue
+        path, digest = shipped.weather().get(file, Path(file)), hashlib.sha256()
+        for part in price_files(path) if key == "tariff.series.file" else [path]:
+            digest.update(read_bytes(part))
+        hashes[key] = digest.hexdigest()
+    return hashes
+
+
+def store_hashes(scenario: Scenario, hashes: dict[str, str]) -> None:
+    """Let a stored scenario answer `input_hashes` without its files."""
+    for key, file in file_keys(scenario.model_dump()):
+        scenario._stored[f"hash {file}"] = hashes.get(key)
+
+
+def flattened(document: Any, key: str = "") -> dict[str, Any]:
+    """Settings by dotted key."""
+    if not isinstance(document, dict):
+        return {key: document}
+    parts = (flattened(value, f"{key}.{name}".lstrip(".")) for name, value in document.items())
+    return {name: value for part in parts for name, value in part.items()}
+
+
+def identity(scenario: Scenario, version: str = __version__) -> dict[str, Any]:
+    """All that decides a result: the settings, files by their content, and our version."""
+    settings = flattened(json.loads(scenario.model_dump_json()))
+    kept = {key: value for key, value in settings.items() if not key.endswith(("file", "files"))}
+    return kept | input_hashes(scenario) | {"the version of csp_moo": version}
+
+
+def differences(one: dict[str, Any], other: dict[str, Any]) -> list[str]:
+    """The keys in which two identities differ."""
+    return sorted(key for key in one.keys() | other.keys() if one.get(key) != other.get(key))

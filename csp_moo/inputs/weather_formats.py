@@ -1,0 +1,319 @@
+"""Each weather format, read into one common record. Formats are told by their content."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from csp_moo.arrays import FloatArray
+from csp_moo.errors import InputError
+from csp_moo.inputs.numbers import is_number, parse_number
+from csp_moo.inputs.table import Columns, Row, Table, pick_column, plain
+from csp_moo.inputs.text import read_data
+from csp_moo.inputs.timeline import TimeColumns, Timeline, day_comes_first, from_parts
+from csp_moo.inputs.zones import zone_in
+from csp_moo.scenario.weather import TimeLabel, WeatherSettings
+
+_DNI = re.compile(r"(dni|dn|gb n|bni|beam|direct normal|direct beam|normal beam|direktnormal\w*)\b")
+_TEMPERATURE = re.compile(
+    r"(t2m|tdry|t ?amb\w*|t ?air|ta|t|dry ?bulb|(air|ambient|luft) ?temp\w*|temp\w*|ambient)\b"
+)
+_NOT_A_VALUE = re.compile(r"source|uncert|flag|units|illum|dew|clear ?sky|module|cell|wet")
+_TMY2_SITE = re.compile(
+    r"\s*\d{5} .{0,40}? (-?\d+) +([NS]) +(\d+) +(\d+) +([EW]) +(\d+) +(\d+) +-?\d+\s*$", re.I | re.M
+)
+
+
+@dataclass(frozen=True)
+class Record:
+    """A weather file's rows as they stand. `zone` is that of the stamps, `utc_offset` the site's."""
+
+    format: str
+    timeline: Timeline
+    dni_w_m2: FloatArray
+    temperature_c: FloatArray
+    label: TimeLabel
+    latitude: float | None = None
+    longitude: float | None = None
+    zone: str | None = None
+    utc_offset: float | None = None
+    notices: list[str] = field(default_factory=list)
+
+
+def read_record(path: Path, settings: WeatherSettings) -> Record:
+    """Recognise a file's format and read it."""
+    text = read_data(path)
+    if re.match(r"\s*\{", text):
+        return _pvgis_json(text, path, settings)
+    if site := _TMY2_SITE.search(text[:1000]):
+        return _tmy2(text, path, site)
+    table = Table.of(text, path)
+    if periods := table.find(lambda cells: "data periods" in cells):
+        return _epw(table, periods)
+    header = _header(table, settings)
+    above = [row for row in table.head if row.line < header.line]
+    if "time utc" in map(plain, header.cells) and "gb n" in map(plain, header.cells):
+        return _pvgis(table, header, "\n".join(",".join(row.cells) for row in above), settings)
+    if "dni source" in map(plain, header.cells) or (above and _is_tmy3_site(above[-1], header)):
+        return _tmy3(table, header, above, settings)
+    for names, values in zip(above, above[1:], strict=False):
+        site = dict(zip(map(plain, names.cells), values.cells, strict=False))
+        if {"latitude", "lat"} & site.keys() and {"longitude", "lon", "lng"} & site.keys():
+            return _sam(table, header, site, settings)
+    return _plain(table, header, settings)
+
+
+def _header(table: Table, settings: WeatherSettings) -> Row:
+    wanted = plain(settings.dni_column or "")
+    header = table.find(
+        lambda cells: (
+            sum(map(bool, cells)) > 2
+            and any(wanted in c if wanted else _names(_DNI, c) for c in cells)
+        )
+    )
+    if header is None:
+        raise InputError(
+            f"{table.path} is no weather file that we know: it has no DNI column. Use EPW, TMY2, "
+            "TMY3, SAM CSV, PVGIS, or a table of time, DNI and temperature "
+            "(weather.dni_column names an unusual column)."
+        )
+    return header
+
+
+def _names(pattern: re.Pattern[str], name: str) -> bool:
+    return bool(pattern.match(name)) and not _NOT_A_VALUE.search(name)
+
+
+def _named_columns(
+    table: Table, header: Row, settings: WeatherSettings
+) -> tuple[Record, TimeColumns, tuple[str, str]]:
+    """Time, DNI and temperature by the header's names; also those two names, with their units."""
+    table.check_widths(header)
+    below = table.after(header)
+    time = TimeColumns.find(header, below)
+    if time is None:
+        raise InputError(f"{table.path} has no time column. Add one, such as 2024-01-31 13:00.")
+    units = below[0] if not any(map(is_number, below[0].cells)) else Row(0, [])
+    names = {i: name for i, name in enumerate(header.cells) if name and i not in time.indices}
+    columns = []
+    for pattern, key in ((_DNI, "dni_column"), (_TEMPERATURE, "temperature_column")):
+        wanted = getattr(settings, key)
+        found = {i: name for i, name in names.items() if _names(pattern, plain(name))}
+        if not wanted and not found:
+            raise InputError(
+                f"{table.path} has no column for the air temperature. Add one, or name it with "
+                f"weather.{key}."
+            )
+        columns.append(
+            pick_column(table.path, names if wanted else found, wanted, f"weather.{key}")
+        )
+    rows = time.read(table, header, columns)
+    day_first = day_comes_first([(time, rows)], settings.date_order, "weather.date_order")
+    dni, temperature = columns
+    record = Record(
+        "", time.timeline(rows, day_first), rows.numbers(dni), rows.numbers(temperature), "start"
+    )
+    return (
+        record,
+        time,
+        (names[dni] + units.cell(dni), names[temperature] + units.cell(temperature)),
+    )
+
+
+def _site(record: Record, path: Path, cells: Iterable[str | float]) -> Record:
+    """Add latitude, longitude and the stamps' offset from UTC, each if the file has it."""
+    texts = [str(cell) for cell in cells]
+    latitude, longitude, offset = (
+        parse_number(text.replace(",", "."), ".") if is_number(text) else None for text in texts
+    )
+    if abs(latitude or 0) > 90 or abs(longitude or 0) > 360 or abs(offset or 0) > 14:
+        raise InputError(
+            f"{path}: latitude, longitude and time zone cannot be {', '.join(texts)}. "
+            "Correct the header."
+        )
+    if longitude is not None and longitude > 180:
+        longitude -= 360
+    zone = None
+    if offset is not None:
+        zone = (
+            f"UTC{'-' if offset < 0 else '+'}{int(abs(offset)):02}:{round(abs(offset) % 1 * 60):02}"
+        )
+    if offset == 0 and abs(longitude or 0) > 26:  # nowhere that far out keeps UTC as its time
+        offset = None
+    return replace(record, latitude=latitude, longitude=longitude, zone=zone, utc_offset=offset)
+
+
+def _epw(table: Table, periods: Row) -> Record:
+    left = [plain(cell) for cell in periods.cells].index("data periods")
+    parts = {name: left + i for i, name in enumerate(("year", "month", "day", "hour", "minute"))}
+    rows = table.columns(periods, [*parts.values(), left + 6, left + 14], is_number)
+    minute = rows.complete_numbers(parts.pop("minute"), "the minute")
+    timeline = from_parts(rows, parts)
+    label: TimeLabel = "end"
+    if len(np.unique(timeline.local_s)) < 0.6 * len(minute) and minute.min() < minute.max():
+        # Hour 1 is 00:00 to 01:00, and its records count 30, 60 or else 0, 30.
+        label = "start" if minute[0] == 0 and minute.max() < 60 else "end"
+        minute = np.where((minute == 0) & (label == "end"), 60, minute)
+        timeline = replace(timeline, seconds=timeline.seconds + 60 * (minute - 60))
+    dni, temperature = rows.numbers(left + 14), rows.numbers(left + 6)
+    record = Record("EPW", timeline, np.where(dni >= 9999, np.nan, dni), temperature, label)
+
+    location = table.find(lambda cells: "location" in cells[: left + 1]) or Row(0, [])
+    cells = location.cells[left:]
+    record = _site(record, table.path, _epw_site(cells))
+    above = " ".join(",".join(row.cells) for row in table.head if row.line < periods.line)
+    offset = re.search(r"Irradiance Time Offset \(h\):[ ,]*(-?\d+[.,]?\d*)", above, re.I)
+    if offset or "unknown,ecmwf/era" in above.lower():
+        # PVGIS writes UTC whatever its header says. Without an offset, hour 1 is 00:00.
+        record = _pvgis_instants(record, float(offset[1].replace(",", ".")) if offset else -1)
+        return replace(record, format="PVGIS EPW")
+    return record
+
+
+def _epw_site(cells: list[str]) -> list[str]:
+    """Latitude, longitude and zone: cells 6 to 8, or later if the place's name holds a comma."""
+    for first in range(6, len(cells) - 2):
+        site = cells[first : first + 3]
+        if all(map(is_number, site)) and len(re.split("[.,]", site[0].lstrip("+-"))[0]) <= 2:
+            return site
+    return (cells[6:9] + ["", "", ""])[:3]
+
+
+def _is_tmy3_site(row: Row, header: Row) -> bool:
+    cells = [cell for cell in row.cells if cell]
+    return (
+        len(cells) >= 6
+        and all(map(is_number, cells[-3:]))
+        and "time hh mm" in map(plain, header.cells)
+    )
+
+
+def _tmy3(table: Table, header: Row, above: list[Row], settings: WeatherSettings) -> Record:
+    record, _, _ = _named_columns(table, header, settings)
+    day, seconds, notices = record.timeline.day, record.timeline.seconds, []
+    # A spreadsheet turns 24:00 into 00:00 and leaves the date.
+    wrapped = np.append(False, (np.diff(day) == 0) & (np.diff(seconds) < -22 * 3600))
+    seconds = seconds + 86400 * wrapped
+    minutes = np.unique(seconds % 3600) / 60
+    if len(minutes) == 1 and minutes[0] and seconds.min() >= 3600:
+        seconds = seconds - 60 * minutes[0]
+        notices.append(
+            f"Stamps run from 01:{minutes[0]:02.0f} to 24:{minutes[0]:02.0f}. They are read as TMY3 "
+            "numbers its hours: the first is 00:00 to 01:00."
+        )
+    timeline = replace(record.timeline, seconds=seconds)
+    record = replace(record, format="TMY3", timeline=timeline, label="end", notices=notices)
+    cells = above[-1].cells if above else []
+    if len(cells) < 7:
+        return record
+    return _site(record, table.path, (cells[-3], cells[-2], cells[-4]))
+
+
+def _tmy2(text: str, path: Path, site: re.Match[str]) -> Record:
+    numbered = enumerate(text[site.end() :].split("\n"), 1 + text.count("\n", 0, site.end()))
+    lines = {number: line.strip(' \t"') for number, line in numbered if line.strip(' \t",;')}
+    spans = ((0, 2), (2, 4), (4, 6), (6, 8), (22, 26), (66, 70))
+    cells = {i: [line[a:b].strip() for line in lines.values()] for i, (a, b) in enumerate(spans)}
+    if not lines:
+        raise InputError(f"{path} has no rows of data.")
+    rows = Columns(Table(path, "", ","), list(lines), cells)
+    timeline = from_parts(rows, {"year": 0, "month": 1, "day": 2, "hour": 3})
+    tenths_c = rows.numbers(5)
+    temperature_c = np.where(tenths_c == 9999, np.nan, tenths_c / 10)
+    latitude = (int(site[3]) + int(site[4]) / 60) * (1 if site[2] in "Nn" else -1)
+    longitude = (int(site[6]) + int(site[7]) / 60) * (1 if site[5] in "Ee" else -1)
+    record = Record("TMY2", timeline, rows.numbers(4), temperature_c, "end")
+    return _site(record, path, (f"{latitude:.6f}", f"{longitude:.6f}", site[1]))
+
+
+def _sam(table: Table, header: Row, site: dict[str, str], settings: WeatherSettings) -> Record:
+    record, time, _ = _named_columns(table, header, settings)
+    seconds = record.timeline.seconds
+    label: TimeLabel = "end" if seconds.max() >= 86400 else "start"
+    if "minute" in time.parts and label == "start":
+        label = "middle"  # SAM takes a stamp with minutes as the instant of its values
+
+    def first(*names: str) -> str:
+        return next((site[name] for name in names if name in site), "")
+
+    latitude, longitude = first("latitude", "lat"), first("longitude", "lon", "lng")
+    record = replace(record, format="SAM CSV", label=label)
+    zone = first("time zone", "timezone", "tz")
+    record = _site(record, table.path, (latitude, longitude, zone))
+    if is_number(local := first("local time zone")):
+        record = replace(record, utc_offset=_site(record, table.path, ("", "", local)).utc_offset)
+    return record
+
+
+def _pvgis_instants(record: Record, offset_h: float) -> Record:
+    timeline = replace(record.timeline, seconds=record.timeline.seconds + round(offset_h * 3600))
+    return replace(record, timeline=timeline, label="middle", zone="UTC", utc_offset=None)
+
+
+def _pvgis(table: Table, header: Row, above: str, settings: WeatherSettings) -> Record:
+    def stated(name: str) -> str:
+        found = re.search(name + r"[^:\n]*:[\s,]*(-?\d+(?:[.,]\d+)?)", above, re.IGNORECASE)
+        return found[1].replace(",", ".") if found else ""
+
+    record, _, _ = _named_columns(table, header, settings)
+    record = _site(record, table.path, (stated("latitude"), stated("longitude"), ""))
+    offset_h = float(stated("irradiance time offset") or 0)
+    return _pvgis_instants(replace(record, format="PVGIS CSV"), offset_h)
+
+
+def _pvgis_json(text: str, path: Path, settings: WeatherSettings) -> Record:
+    try:
+        document = json.loads(text)
+        site = document["inputs"]["location"]
+        above = "\n".join(f"{key.replace('_', ' ')}: {value}" for key, value in site.items())
+        names = ("time(UTC)", "Gb(n)", "T2m")
+        hours = document["outputs"]["tmy_hourly"]
+        lines = ["\t".join(names), *("\t".join(str(hour[n]) for n in names) for hour in hours)]
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError(
+            f"{path} is JSON, but not a whole PVGIS typical year. Download it again."
+        ) from None
+    table = Table(path, "\n".join(lines), "\t")
+    return replace(_pvgis(table, table.head[0], above, settings), format="PVGIS JSON")
+
+
+def _plain(table: Table, header: Row, settings: WeatherSettings) -> Record:
+    record, time, (dni_name, temperature_name) = _named_columns(table, header, settings)
+    timeline, step_s = record.timeline, record.timeline.step_s()
+    label: TimeLabel = "start"
+    if time.names_the_end or timeline.seconds.max() >= 86400:
+        label = "end"
+    elif (timeline.seconds % step_s == step_s / 2).all() and np.isnan(timeline.offset_h).all():
+        label = "middle"
+    notices = []
+    if settings.time_label is None:
+        notices.append(f"Each stamp is taken as the {label} of its interval (weather.time_label).")
+
+    dni, temperature = without_codes(record.dni_w_m2, record.temperature_c)
+    if unit := re.search(r"(k?)w(h?) ?[/_ ]? ?m", dni_name.lower()):
+        dni = dni * (1000 if unit[1] else 1) * (3600 / step_s if unit[2] else 1)
+    if re.search(r"\b(k|kelvin|deg ?k)$", plain(temperature_name)):
+        temperature = temperature - 273.15
+    elif re.search(r"\b(f|fahrenheit|deg ?f)$", plain(temperature_name)):
+        temperature = (temperature - 32) / 1.8
+    return Record(
+        "plain table",
+        timeline,
+        dni,
+        temperature,
+        label,
+        zone=zone_in(time.name),
+        notices=notices,
+    )
+
+
+def without_codes(dni: FloatArray, temperature: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """NaN in place of the usual codes for a missing value, none of which can be measured."""
+    codes = [-99, -99.9, -999, -999.9, -9900, -9999, -9999.9, -99999, 9999, 9999.9, 99999]
+    return (
+        np.where(np.isin(dni, codes), np.nan, dni),
+        np.where(np.isin(temperature, [*codes, 99.9, 999, 999.9]), np.nan, temperature),
+    )

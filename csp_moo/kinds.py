@@ -1,0 +1,23 @@
+"""The kinds of study. Each is a package with `settings` and `study` modules, loaded on use."""
+
+from importlib import import_module
+from typing import Any
+
+from csp_moo.errors import InputError, did_you_mean, quoted
+from csp_moo.scenario.base import Scenario
+
+_KINDS = {"trough": ("csp_moo.trough", "TroughScenario")}
+NAMES = tuple(_KINDS)
+
+
+def scenario_type(kind: object) -> type[Scenario]:
+    """The settings of a kind."""
+    if kind not in NAMES:
+        raise InputError(f"kind = {quoted(kind)} is unknown. {did_you_mean(str(kind), NAMES)}")
+    package, name = _KINDS[str(kind)]
+    return getattr(import_module(f"{package}.settings"), name)
+
+
+def study(scenario: Scenario) -> Any:
+    """The module with a kind's `check`, `run`, `evaluate` and `RESULT`."""
+    return import_module(f"{_KINDS[scenario.kind][0]}.study")

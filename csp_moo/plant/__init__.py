@@ -1,0 +1,1 @@
+"""The physics of a trough plant, as plain functions on arrays."""

@@ -1,0 +1,90 @@
+"""The power block: gross power from heat (Vogelsang, 2014)."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from csp_moo.arrays import FloatArray
+from csp_moo.plant.curves import polynomial
+from csp_moo.scenario.plant import BlockSettings
+
+
+@dataclass(frozen=True)
+class Block:
+    """A block of a given size in given air, whose heat is a straight line in its power."""
+
+    settings: BlockSettings
+    rated_mw: float
+    temperature_c: FloatArray
+
+    @property
+    def rated_heat_mw(self) -> float:
+        """Heat at rated power and efficiency."""
+        return self.rated_mw / self.settings.efficiency
+
+    @property
+    def size_factor(self) -> float:
+        """This block over the one that the settings describe; scales their absolute amounts."""
+        return self.rated_mw / self.settings.rated_mw
+
+    @property
+    def no_load_heat_mw(self) -> float:
+        """Heat that a running block takes before it gives any power."""
+        return self.settings.no_load_heat * self.rated_heat_mw
+
+    @cached_property
+    def temperature_factor(self) -> FloatArray:
+        """Gross power in this air, over that at the design point [-]."""
+        return np.maximum(polynomial(self.settings.temperature_curve, self.temperature_c), 1e-3)
+
+    @cached_property
+    def gross_per_heat(self) -> FloatArray:
+        """The line's gain in power for more heat [MW/MW]."""
+        return self.temperature_factor * (self.settings.efficiency / self.settings.heat_per_load)
+
+    @cached_property
+    def min_heat_mw(self) -> FloatArray:
+        """Heat at minimum load."""
+        return self.heat_mw(self.settings.min_load * self.rated_mw)
+
+    @cached_property
+    def max_heat_mw(self) -> FloatArray:
+        """Heat at rated power, or at the heat limit if that comes first."""
+        limit_mw = self.settings.max_heat_load * self.rated_heat_mw
+        return np.minimum(self.heat_mw(self.rated_mw), limit_mw)
+
+    def heat_mw(self, gross_mw: float) -> FloatArray:
+        """Heat that this power takes in each hour."""
+        return self.no_load_heat_mw + gross_mw / self.gross_per_heat
+
+    def gross_mw(self, heat_mw: FloatArray) -> FloatArray:
+        """Power from this heat; no heat means off."""
+        return (heat_mw > 0) * self.gross_per_heat * (heat_mw - self.no_load_heat_mw)
+
+
+class CurvedBlock(Block):
+    """The same block on the part-load polynomial, which the solar-driven rule uses."""
+
+    def heat_mw(self, gross_mw: float) -> FloatArray:
+        load, heat = part_load_table(self.settings.part_load_curve)
+        needed = gross_mw / (self.rated_mw * self.temperature_factor)
+        return self.rated_heat_mw * np.interp(needed, load, heat)
+
+    def gross_mw(self, heat_mw: FloatArray) -> FloatArray:
+        load, heat = part_load_table(self.settings.part_load_curve)
+        reached = np.interp(heat_mw / self.rated_heat_mw, heat, load)
+        return self.rated_mw * self.temperature_factor * reached
+
+
+@lru_cache(maxsize=8)
+def part_load_table(curve: tuple[float, ...]) -> tuple[FloatArray, FloatArray]:
+    """Load and heat, as shares of rated, for as long as more load takes more heat.
+
+    One table serves both directions, so they are exact inverses; it is within 1e-7 of the curve.
+    """
+    load = np.linspace(0, 3, 6001)
+    efficiency = polynomial(curve, load)
+    heat = load / np.maximum(efficiency, 1e-9)
+    valid = np.logical_and.accumulate((efficiency > 0) & (np.diff(heat, prepend=-1) > 0))
+    return load[valid], heat[valid]

@@ -1,0 +1,1 @@
+"""Result folders, figures and pages: what every kind of study shares."""

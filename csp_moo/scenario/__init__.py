@@ -1,0 +1,1 @@
+"""Frozen, checked settings, and how they are read from TOML."""

@@ -1,0 +1,63 @@
+"""What all settings have in common."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationInfo, field_validator
+
+MAX_DESIGNS = 10_000_000
+
+
+class Section(BaseModel):
+    """A table of a scenario file: frozen, finite, and with no unknown key."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_truth_values_as_numbers(cls, value: Any, info: ValidationInfo) -> Any:
+        items = value if isinstance(value, list | tuple) else [value]
+        is_switch = cls.model_fields[str(info.field_name)].annotation is bool
+        if not is_switch and any(isinstance(item, bool) for item in items):
+            raise ValueError("should not be true or false")
+        return value
+
+
+def key(default: Any, description: str, **limits: Any) -> Any:
+    """A scenario key: its default, its line in the reference, and its limits."""
+    return Field(default, description=description, **limits)
+
+
+def section(model: type[Section]) -> Any:
+    """A table whose keys all have defaults."""
+    return Field(default_factory=model)
+
+
+class Scenario(Section):
+    """A study of any kind. Make one with `load_scenario`."""
+
+    name: str = key("scenario", "Title in reports; also names the result folder.", max_length=200)
+    description: str = key("", "A line about the scenario, shown in reports.")
+    kind: str = key("trough", "The kind of study.")
+
+    # A scenario from a result folder carries that folder's inputs, keyed by the settings they
+    # came from, so that it works without the files and a changed copy cannot pick up stale ones.
+    _stored: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    def updated(self, overrides: Mapping[str, Any]) -> Self:
+        """A checked copy with some keys changed, such as ``{"tariff.price": 250}``."""
+        from csp_moo.scenario.load import overridden
+
+        return overridden(self, overrides)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and self.model_dump() == other.model_dump()
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())

@@ -1,0 +1,70 @@
+"""pydantic's findings, as short messages that name the key and the fix."""
+
+import difflib
+import typing
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
+
+from csp_moo.errors import InputError, quoted
+
+Model = TypeVar("Model", bound=BaseModel)
+_PLAINER = {
+    "model_type": "should be a table of keys",
+    "tuple_type": "should be a list in square brackets",
+    "float_parsing": "should be a number, with a decimal point and no unit",
+    "int_parsing": "should be a whole number",
+}
+
+
+def validated(model: type[Model], document: Mapping[str, Any], source: str) -> Model:
+    """Check a document, or raise an `InputError` with its first few faults."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        found = sorted(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        faults = list(dict.fromkeys(_fault(model, fault) for fault in found[:4]))
+        raise InputError(f"{source}: " + "\n  ".join(faults)) from None
+
+
+def all_keys(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+    """Every dotted key, tables included."""
+    for name, field in model.model_fields.items():
+        yield prefix + name, field
+        if table := table_type(field):
+            yield from all_keys(table, f"{prefix}{name}.")
+
+
+def table_type(field: FieldInfo) -> type[BaseModel] | None:
+    """The settings class of a key that holds a table, or several."""
+    options = (field.annotation, *typing.get_args(field.annotation))
+    return next((o for o in options if isinstance(o, type) and issubclass(o, BaseModel)), None)
+
+
+def _fault(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
+    key = ".".join(map(str, fault["loc"]))
+    if fault["type"] == "extra_forbidden":
+        return f"{key[:80]} is not a key. {_nearest(model, fault['loc'])}"
+    if fault["type"] == "missing":
+        return f"{key} is missing."
+    cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    cause = _PLAINER.get(fault["type"], cause[0].lower() + cause[1:]).rstrip(".")
+    cause += "" if cause.endswith("?") else "."
+    if not key:
+        return f"{cause}"
+    if isinstance(fault["input"], dict):
+        return f"{key}: {cause}"
+    return f"{key} = {quoted(fault['input'])} {cause}"
+
+
+def _nearest(model: type[BaseModel], location: tuple[str | int, ...]) -> str:
+    *tables, name = (part for part in location if isinstance(part, str))
+    known = [key.split(".") for key, _ in all_keys(model)]
+
+    def likeness(key: list[str]) -> float:
+        alike = difflib.SequenceMatcher(None, name.lower()[:80], key[-1]).ratio()
+        return alike + 0.2 * (key[:-1] == tables) + 0.2 * key[-1].startswith(name.lower())
+
+    return f"Did you mean {'.'.join(max(known, key=likeness))}?"

@@ -1,0 +1,97 @@
+"""The `field`, `block` and `storage` sections. Defaults are from Vogelsang (2014)."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from csp_moo.scenario.base import Section, key
+
+
+class FieldSettings(Section):
+    """The trough collectors. Polynomials list their coefficients from the constant upwards."""
+
+    optical_efficiency: float = key(0.78, "At normal incidence, clean.", gt=0, le=1)
+    cleanliness: float = key(0.98, "Share left after soiling.", gt=0, le=1)
+    incidence_curve: tuple[float, ...] = key(
+        (1, 0.00010596, -0.00017091),
+        "Polynomial in the incidence angle in degrees; includes the cosine.",
+        min_length=1,
+    )
+    focal_length_m: float = key(1.71, "For the end loss.", ge=0, le=100)
+    collector_length_m: float = key(150, "For the end loss.", gt=0, le=1e4)
+    row_spacing_m: float = key(17.3, "Between axes, for shading.", gt=0, le=1e3)
+    aperture_width_m: float = key(5.77, "For shading.", gt=0, le=100)
+    min_dni_w_m2: float = key(250, "Below this nothing is absorbed.", ge=0, le=1400)
+    fluid_temperature_c: float = key(342, "Mean over the field.", ge=50, le=1000)
+    receiver_loss_w_m2_k2: float = key(0.00047, "Times (fluid - air) squared.", ge=0, le=1)
+    piping_loss_w_m2: float = key(10, "Times `piping_loss_curve`.", ge=0, le=1000)
+    piping_loss_curve: tuple[float, ...] = key(
+        (0, 0.001693, -1.683e-5, 6.78e-8), "Polynomial in fluid - air, in K.", min_length=1
+    )
+    cooling_w_m2: float = key(15, "Heat owed for each idle hour.", ge=0, le=1000)
+    max_cooling_hours: float = key(10, "The debt stops growing after this.", ge=0, le=1000)
+    rated_dni_w_m2: float = key(800, "Defines the rated field heat.", gt=0, le=1400)
+    rated_air_temperature_c: float = key(20, "Defines the rated field heat.", ge=-50, le=60)
+    pump_mw_per_m2: float = key(1.052e-5, "Pump power at rated field heat.", ge=0, le=1)
+    pumps_follow_used_heat: bool = key(False, "Pump for the heat after defocusing, not before.")
+    availability: float = key(0.95, "Factor on net energy.", gt=0, le=1)
+
+    @model_validator(mode="after")
+    def _rows_fit(self) -> Self:
+        if self.row_spacing_m < self.aperture_width_m:
+            raise ValueError("row_spacing_m should be at least aperture_width_m")
+        return self
+
+
+class BlockSettings(Section):
+    """The power block. Loads are shares of rated power, or of rated heat (power / efficiency)."""
+
+    rated_mw: float = key(
+        110, "Gross power of the block that this section describes.", gt=0, le=1e4
+    )
+    efficiency: float = key(0.385, "Rated power over rated heat.", ge=0.01, le=1)
+    min_load: float = key(0.25, "Least gross power while running.", gt=0, le=1)
+    max_heat_load: float = key(1.1, "Most heat.", gt=0, le=3)
+    no_load_heat: float = key(0.04991483, "The heat line's intercept.", ge=0, lt=1)
+    heat_per_load: float = key(0.95293583, "The heat line's slope.", ge=0.1, le=3)
+    part_load_curve: tuple[float, ...] = key(
+        (0.76623377, 0.56277056, -0.50909091, 0.18008658),
+        "Relative efficiency as a polynomial in load; replaces the line in `solar_driven`.",
+        min_length=1,
+    )
+    temperature_curve: tuple[float, ...] = key(
+        (1.00873, 0.00435842, -0.000251023, -9.02403e-7, 4.8203e-8),
+        "Factor on gross power, as a polynomial in the air temperature in °C.",
+        min_length=1,
+    )
+    pump_curve: tuple[float, ...] = key(
+        (-0.036, 0.242, 0.794), "Part-load polynomial of all pumps and the cooling.", min_length=1
+    )
+    balance_of_plant_share: float = key(0.02467, "Draw at full load, of rated power.", ge=0, le=1)
+    balance_of_plant_curve: tuple[float, ...] = key(
+        (0.483, 0.517), "Its part-load polynomial.", min_length=1
+    )
+    cooling_share: float = key(0.017045, "Draw at full load, of rated power.", ge=0, le=1)
+    idle_consumption_mw: float = key(0, "Own consumption in each hour off.", ge=0, le=1e4)
+    availability: float = key(0.96, "Factor on net energy.", gt=0, le=1)
+    start_energy_mwh: float = key(0, "Extra heat used in the hour of a start.", ge=0, le=1e5)
+    start_cost: float = key(0, "Per start.", ge=0, le=1e12)
+    standstill_cost: float = key(0, "Per hour off.", ge=0, le=1e12)
+    min_up_hours: int = key(1, "The shortest run; 0 and 1 set no limit.", ge=0, le=24)
+    min_down_hours: int = key(1, "The shortest stop; 0 and 1 set no limit.", ge=0, le=24)
+
+    @model_validator(mode="after")
+    def _can_run(self) -> Self:
+        if self.no_load_heat + self.heat_per_load * self.min_load > self.max_heat_load:
+            raise ValueError("min_load needs more heat than max_heat_load allows")
+        return self
+
+
+class StorageSettings(Section):
+    """The thermal store. Loads are shares of the block's rated heat."""
+
+    charge_efficiency: float = key(0.95, "Heat stored over heat sent.", ge=0.01, le=1)
+    loss_per_hour: float = key(0.00031, "Share of the level lost each hour.", ge=0, le=0.5)
+    max_charge_load: float = key(1.2, "Most heat stored in an hour.", ge=0, le=100)
+    max_discharge_load: float = key(1.2, "Most heat drawn in an hour.", ge=0, le=100)
+    pump_share: float = key(0.02, "Draw at rated discharge, of rated power.", ge=0, le=1)

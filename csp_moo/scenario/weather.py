@@ -1,0 +1,55 @@
+"""The `weather` section."""
+
+import datetime
+import re
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator
+
+from csp_moo.scenario.base import Section, key
+
+
+def parse_zone(name: str) -> datetime.tzinfo:
+    """A zone from its name, or from a fixed offset such as "UTC+1" or "UTC-03:30"."""
+    fixed = re.fullmatch(r"(?:UTC|GMT)(?: ?([+-])(\d\d?):?([0-5]\d)?)?", name, re.IGNORECASE)
+    try:
+        if not fixed:
+            return ZoneInfo(name)
+        offset = datetime.timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
+        return datetime.timezone(-offset if fixed[1] == "-" else offset)
+    except (KeyError, ValueError, OSError):
+        raise ValueError('should be a time zone such as "Europe/Madrid" or "UTC+1"') from None
+
+
+def _known_zone(name: str) -> str:
+    parse_zone(name)
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
+DateOrder = Literal["day_first", "month_first"]
+TimeLabel = Literal["start", "middle", "end"]
+
+
+class WeatherSettings(Section):
+    """The site and its weather year."""
+
+    file: str = key("daggett", "A weather file, or a shipped year: `daggett` or `tucson`.")
+    latitude: float | None = key(None, "Degrees north; replaces the file's.", ge=-90, le=90)
+    longitude: float | None = key(None, "Degrees east; replaces the file's.", ge=-180, le=180)
+    utc_offset: float | None = key(
+        None, "Hours by which the site's standard time is ahead of UTC.", ge=-12, le=14
+    )
+    time_shift_minutes: float = key(
+        0, "Added to every time stamp, to correct a mistimed file.", ge=-1440, le=1440
+    )
+    max_gap_hours: float = key(3, "The longest gap that is filled, not refused.", ge=0, le=744)
+    dni_scale: float = key(1, "Factor on all DNI.", gt=0, le=2000)
+    dni_column: str | None = key(None, "Part of the DNI column's name, if it is unusual.")
+    temperature_column: str | None = key(None, "The same for the air temperature.")
+    time_label: TimeLabel | None = key(
+        None, "Plain tables: the point of its interval that a time stamp names."
+    )
+    timezone: TimeZone | None = key(None, "Plain tables: the zone of stamps in clock time.")
+    date_order: DateOrder | None = key(None, "How to read 01/02/2024 if the file cannot tell.")

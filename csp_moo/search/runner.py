@@ -1,0 +1,104 @@
+"""What a study runs its tasks through: workers, checkpoint, progress and timings in one."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from csp_moo.search.checkpoint import Checkpoint, task_key
+from csp_moo.search.workers import Task, Workers
+
+_CHUNK_S = 0.15  # long against the cost of sending a chunk, short against a stage
+_LOG_EVERY_S = 15
+
+
+class Runner:
+    """Use as a context manager, which stops the workers."""
+
+    def __init__(
+        self, workers: Workers, checkpoint: Checkpoint | None = None, progress: bool = False
+    ) -> None:
+        self.workers, self.checkpoint = workers, checkpoint
+        self.timings_s: dict[str, float] = {}
+        self._console = Console(stderr=True, force_jupyter=False, quiet=not progress, markup=False)
+        self._advance: Any = lambda steps: None
+        self._item_s: dict[str, float] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.workers.close()
+
+    @contextmanager
+    def stage(self, name: str, steps: int | None = None) -> Iterator[None]:
+        """Time a part of the run, and show its progress: a bar, or in a log a line now and then."""
+        bar = Progress(
+            TextColumn("{task.description:<24}", markup=False),
+            BarColumn(),
+            TaskProgressColumn(),
+            TimeRemainingColumn(elapsed_when_finished=True),
+            console=self._console,
+            disable=not self._console.is_terminal,
+            redirect_stdout=False,
+        )
+        task = bar.add_task(name, total=steps)
+        started = logged = time.perf_counter()
+
+        def advance(done: int) -> None:
+            nonlocal logged
+            bar.advance(task, done)
+            now, share = time.perf_counter(), min(bar.tasks[0].percentage / 100, 1)
+            if bar.disable and share and now - logged > _LOG_EVERY_S:
+                logged, left_s = now, (now - started) * (1 / share - 1)
+                self._console.print(
+                    f"{name}: {share:.0%}, about {left_s:.0f} s left", highlight=False
+                )
+
+        self._advance = advance
+        if bar.disable:
+            self._console.print(f"{name} ...", highlight=False)
+        else:
+            bar.start()
+        try:
+            yield
+            bar.update(task, total=1, completed=1)
+        finally:
+            if not bar.disable:
+                bar.stop()
+        self.timings_s[name] = self.timings_s.get(name, 0) + time.perf_counter() - started
+
+    def map(self, task: Task, context: Any, items: Sequence[Any], steps: int = 1) -> list[Any]:
+        """`task(context, item)` for each item, in order. Each counts `steps` towards the stage.
+
+        Items and results must be plain JSON data. With a checkpoint, a task's name and item must
+        settle its result: one task keeps one context through a run.
+        """
+        name, checkpoint = task.__qualname__, self.checkpoint
+        keys = [task_key(name, item) for item in items] if checkpoint else []
+        done = checkpoint.done if checkpoint else {}
+        results = {i: done[key] for i, key in enumerate(keys) if key in done}
+        self._advance(steps * len(results))
+        waiting = [i for i in range(len(items)) if i not in results]
+        chunks = self._chunks(waiting, self._item_s.get(name))
+        started = time.perf_counter()
+        for index, values in self.workers.map(
+            task, context, [[items[i] for i in c] for c in chunks]
+        ):
+            finished = dict(zip(chunks[index], values, strict=True))
+            if checkpoint:
+                checkpoint.add({keys[i]: value for i, value in finished.items()})
+            results |= finished
+            self._advance(steps * len(values))
+        if waiting:
+            self._item_s[name] = (time.perf_counter() - started) * self.workers.count / len(waiting)
+        return [results[i] for i in range(len(items))]
+
+    def _chunks(self, waiting: list[int], item_s: float | None) -> list[list[int]]:
+        """As many for each worker, and each about `_CHUNK_S` long, going by the last batch."""
+        count = self.workers.count
+        rounds = 50 if item_s is None else max(1, round(len(waiting) * item_s / _CHUNK_S / count))
+        return [waiting[i :: rounds * count] for i in range(min(rounds * count, len(waiting)))]

@@ -1,0 +1,106 @@
+"""Where tasks run: in this process, on this machine's cores, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, as_completed
+from typing import Any
+
+from csp_moo.errors import InputError, RunError
+
+# A task is a module-level function of a shared context and one item. It must depend on no more.
+Task = Callable[[Any, Any], Any]
+Chunks = Sequence[Sequence[Any]]
+_MAX_DEATHS = 4  # in a row, with no work finished between them
+_ONE_THREAD = {
+    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
+} | {"VECLIB_MAXIMUM_THREADS": "1"}
+
+
+def run_chunk(task: Task, context: Any, items: Sequence[Any]) -> list[Any]:
+    """What a worker does."""
+    return [task(context, item) for item in items]
+
+
+class Workers:
+    """Runs tasks in this process."""
+
+    count = 1
+
+    def map(self, task: Task, context: Any, chunks: Chunks) -> Iterator[tuple[int, list[Any]]]:
+        """Each chunk's index and results, as they finish."""
+        for index, items in enumerate(chunks):
+            yield index, run_chunk(task, context, items)
+
+    def close(self) -> None:
+        """Stop at once."""
+
+
+class ProcessWorkers(Workers):
+    """joblib's process pool. Its workers start afresh, as spawned ones do, on every system."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._pool: Any = None
+
+    def map(self, task: Task, context: Any, chunks: Chunks) -> Iterator[tuple[int, list[Any]]]:
+        waiting, deaths = dict(enumerate(chunks)), 0
+        while waiting:
+            try:
+                pool = self._started()
+                futures = {pool.submit(run_chunk, task, context, c): i for i, c in waiting.items()}
+                for future in as_completed(futures):
+                    yield futures[future], future.result()
+                    del waiting[futures[future]]
+                    deaths = 0
+            except BrokenExecutor:
+                self.close()
+                deaths += 1
+                if deaths >= _MAX_DEATHS:
+                    raise RunError(
+                        "Workers keep dying, perhaps for lack of memory. Try fewer --workers."
+                    ) from None
+
+    def _started(self) -> Any:
+        if self._pool is None:
+            from joblib.externals.loky import ProcessPoolExecutor
+
+            self._pool = ProcessPoolExecutor(
+                self.count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+            )
+        return self._pool
+
+    def close(self) -> None:
+        if self._pool is not None:
+            pool, self._pool = self._pool, None
+            pool.shutdown(wait=True, kill_workers=True)
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    first_parent = os.getppid() if os.name == "nt" else parent
+
+    def watch() -> None:
+        while os.getppid() == first_parent:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def start_workers(count: int | None, scheduler: str | None = None) -> Workers:
+    """`count` local workers (by default one per core), or those of a Dask scheduler."""
+    if count is not None and not 1 <= count <= 1024:
+        raise InputError(f"The number of workers should be from 1 to 1024, not {count}.")
+    if scheduler:
+        from csp_moo.search.cluster import ClusterWorkers
+
+        return ClusterWorkers(scheduler)
+    if count is None:
+        from joblib import cpu_count
+
+        count = cpu_count()
+    return Workers() if count == 1 else ProcessWorkers(count)

@@ -1,0 +1,1 @@
+"""The trough design study: from a scenario to a Pareto front."""

@@ -1,0 +1,156 @@
+"""The design loop: search, polish the ends, and solve the front with the model of record."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csp_moo.arrays import FloatArray
+from csp_moo.errors import InputError
+from csp_moo.search.evolve import evolve
+from csp_moo.search.front import hypervolume, non_dominated, thin
+from csp_moo.search.runner import Runner
+from csp_moo.trough import goals
+from csp_moo.trough.case import Case
+from csp_moo.trough.columns import OBJECTIVES, VARIABLES
+from csp_moo.trough.ends import design_space, polish_rows, polish_starts, rank
+from csp_moo.trough.score import Row, final_row, search_row
+from csp_moo.trough.settings import SearchSettings
+
+_FIRST_ROUND_SHARE = 0.7  # of the polish: several starts, before one more from the best
+
+
+class _Log:
+    """Every design tried. Batches become tables at once, which take a tenth of the memory."""
+
+    def __init__(self, search: SearchSettings) -> None:
+        self.search = search
+        self._batches: list[pd.DataFrame] = []
+
+    def add(self, rows: list[Row], stage: str, seed: int, generation: int) -> None:
+        origin = {"generation": generation, "stage": stage, "seed": seed}
+        self._batches.append(
+            pd.DataFrame(
+                [origin | r | {"violation": goals.violation(self.search, r)} for r in rows]
+            )
+        )
+
+    def table(self) -> pd.DataFrame:
+        self._batches = [pd.concat(self._batches, ignore_index=True)]
+        return self._batches[0]
+
+
+def find_front(case: Case, runner: Runner) -> dict[str, pd.DataFrame]:
+    """The tables `front`, `evaluations` and `convergence`."""
+    search, log = case.scenario.search, _Log(case.scenario.search)
+    _search(case, runner, log)
+    _polish(case, runner, log)
+    evaluations = log.table()
+
+    best = _feasible_front(search, evaluations)
+    chosen = best.iloc[thin(signed_objectives(search, best), search.population)]
+    title = {"screened": "Solving the front (MILP)"}.get(case.scenario.dispatch.method)
+    with runner.stage(title or "Scoring the front", len(chosen)):
+        rows = runner.map(final_row, case, chosen[list(VARIABLES)].to_numpy().tolist())
+    # The final figures may differ from the search's, so they are judged again.
+    solved = pd.DataFrame([row | {"violation": goals.violation(search, row)} for row in rows])
+    front = _feasible_front(search, solved).drop(columns="violation")
+    return {
+        "front": front.sort_values(["net_energy_gwh", "investment_million"], ignore_index=True),
+        "evaluations": evaluations,
+        "convergence": _convergence(search, evaluations, signed_objectives(search, best)),
+    }
+
+
+def signed_objectives(search: SearchSettings, table: pd.DataFrame) -> FloatArray:
+    """A table's objectives, signed so that less is better."""
+    wanted = [OBJECTIVES[name] for name in search.objectives]
+    return np.column_stack([o.sign * table[o.column].to_numpy(dtype=float) for o in wanted])
+
+
+def _search(case: Case, runner: Runner, log: _Log) -> None:
+    search, space = case.scenario.search, design_space(case.scenario)
+    if space.size == 0:
+        log.add(runner.map(search_row, case, [space.lowest.tolist()]), "fixed", search.seed, 1)
+        return
+    with runner.stage("Searching", search.population * search.generations * search.runs):
+        for seed in range(search.seed, search.seed + search.runs):
+
+            def score(genes: FloatArray, generation: int, seed: int = seed) -> Any:
+                rows = runner.map(search_row, case, [space.values(member) for member in genes])
+                log.add(rows, search.algorithm, seed, generation)
+                missed = [list(goals.violations(search, row).values()) for row in rows]
+                return np.nan_to_num(goals.objectives(search, rows)), np.array(missed)
+
+            evolve(
+                space,
+                score,
+                objectives=len(search.objectives),
+                constraints=len(goals.violations(search, defaultdict(float))),
+                algorithm=search.algorithm,
+                population=search.population,
+                generations=search.generations,
+                seed=seed,
+            )
+
+
+def _polish(case: Case, runner: Runner, log: _Log) -> None:
+    search, space = case.scenario.search, design_space(case.scenario)
+    budget = search.polish_budget_share * search.population * search.generations
+    each_end = budget / len(search.objectives)
+    if space.size == 0 or each_end < 2 * (space.size + 1):
+        return
+
+    def best(objective: str) -> FloatArray:
+        table = log.table()
+        wanted = OBJECTIVES[objective]
+        costs = rank(wanted.sign * table[wanted.column].to_numpy(), table["violation"].to_numpy())
+        return table[list(VARIABLES)].to_numpy()[costs.argmin()]
+
+    with runner.stage("Polishing the ends", round(budget)):
+        for share, step, wide in (
+            (_FIRST_ROUND_SHARE, 0.08, True),
+            (1 - _FIRST_ROUND_SHARE, 0.02, False),
+        ):
+            items = []
+            for objective in search.objectives:
+                starts = polish_starts(space, best(objective))
+                starts = starts[: max(1, int(wide * share * each_end / (15 * space.size)))]
+                calls = max(1, int(share * each_end / len(starts)))
+                items += [[objective, start.tolist(), step, calls] for start in starts]
+            for rows in runner.map(polish_rows, case, items, steps=calls):
+                log.add(rows, "polish", search.seed, search.generations + 1)
+
+
+def _feasible_front(search: SearchSettings, table: pd.DataFrame) -> pd.DataFrame:
+    feasible = table[table["violation"] == 0]
+    if feasible.empty:
+        nearest = table.loc[table["violation"].idxmin()]
+        missed = [text for text, amount in goals.violations(search, nearest).items() if amount]
+        shown = dict.fromkeys([*VARIABLES, "net_energy_gwh", *search.constraints])
+        fix = "Relax search.constraints, or widen" if search.constraints else "Check the site and"
+        raise InputError(
+            f"No design is feasible: none of the {len(table):,} tried meets all conditions. The "
+            f"nearest miss lacks {' and '.join(missed)}. It has "
+            f"{', '.join(f'{name} = {nearest[name]:,.6g}' for name in shown)}. {fix} the variables."
+        )
+    return feasible.iloc[non_dominated(signed_objectives(search, feasible))]
+
+
+def _convergence(search: SearchSettings, tried: pd.DataFrame, final: FloatArray) -> pd.DataFrame:
+    """After each generation: the hypervolume of all designs so far, and the best of each figure."""
+    front, count, rows = final[:0], 0, []
+    for generation, batch in tried.groupby("generation"):
+        front = np.vstack([front, signed_objectives(search, batch[batch["violation"] == 0])])
+        front, count = front[non_dominated(front)], count + len(batch)
+        row = {
+            "generation": generation,
+            "evaluations": count,
+            "hypervolume": hypervolume(front, final),
+        }
+        for name, values in zip(search.objectives, front.T, strict=True):
+            wanted = OBJECTIVES[name]
+            row[f"best_{wanted.column}"] = wanted.sign * values.min() if len(values) else np.nan
+        rows.append(row)
+    return pd.DataFrame(rows)

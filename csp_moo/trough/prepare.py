@@ -1,0 +1,86 @@
+"""From a scenario to its inputs and its case."""
+
+import json
+from dataclasses import dataclass, replace
+
+from csp_moo.inputs.stored import identity, recall
+from csp_moo.inputs.tariff import Prices, hourly_prices
+from csp_moo.inputs.weather import Weather, read_weather
+from csp_moo.trough.case import Case
+from csp_moo.trough.settings import TroughScenario
+
+# The sections that each stored input depends on.
+WEATHER = PRICES = ("weather", "tariff")
+TYPICAL_DAYS = ("weather", "tariff", "field", "block", "storage", "dispatch", "finance")
+_recent: dict[str, "Prepared"] = {}
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """What was read, and the case made of it."""
+
+    weather: Weather
+    prices: Prices
+    case: Case
+
+    @property
+    def notices(self) -> list[str]:
+        """All that was assumed or repaired."""
+        return [*self.weather.notices, *self.prices.notices, *_idle_keys(self.case.scenario)]
+
+
+def read_inputs(scenario: TroughScenario) -> Prepared:
+    """Read and check weather and prices. The case has no typical days yet."""
+    tariff = scenario.tariff
+    weather = recall(
+        scenario, "weather", WEATHER, lambda: read_weather(scenario.weather, tariff.timezone)
+    )
+    prices = recall(scenario, "prices", PRICES, lambda: hourly_prices(tariff, weather.utc_offset))
+    return Prepared(weather, prices, case_of(scenario, weather, prices))
+
+
+def case_of(scenario: TroughScenario, weather: Weather, prices: Prices) -> Case:
+    """The case for these inputs, with no typical days yet."""
+    bare = scenario.model_copy()
+    bare._stored = {}  # a worker needs the arrays once, and not the readers' classes
+    return Case.of(bare, weather.sun(), weather.dni_w_m2, weather.temperature_c, prices.per_mwh)
+
+
+def clustered(case: Case) -> Case:
+    """The case with typical days, if it needs any."""
+    settings = case.scenario.dispatch
+    needed = settings.horizon == "typical_days" and settings.clustering == "per_scenario"
+    return case.with_typical_days() if needed else case
+
+
+def prepare(scenario: TroughScenario) -> Prepared:
+    """The inputs and the complete case. The last few are kept, for sliders and loops."""
+    key = json.dumps([identity(scenario), scenario.weather.file, bool(scenario._stored)])
+    if key not in _recent:
+        read = read_inputs(scenario)
+        labels = recall(scenario, "labels", TYPICAL_DAYS, lambda: clustered(read.case).labels)
+        _recent[key] = replace(read, case=replace(read.case, labels=labels))
+        if len(_recent) > 16:
+            del _recent[next(iter(_recent))]
+    return _recent[key]
+
+
+def _idle_keys(scenario: TroughScenario) -> list[str]:
+    """Keys that were changed, but that other settings leave without effect."""
+    dispatch, finance = scenario.dispatch, scenario.finance
+    idle = {
+        "dispatch.typical_days": dispatch.horizon != "typical_days",
+        "dispatch.clustering": dispatch.horizon != "typical_days",
+        "dispatch.net_variable_cost": dispatch.method == "solar_driven",
+        "block.part_load_curve": dispatch.method != "solar_driven",
+        "block.no_load_heat": dispatch.method == "solar_driven",
+        "block.heat_per_load": dispatch.method == "solar_driven",
+        "finance.depreciation_years": finance.tax_rate == 0,
+        "finance.block_cost_exponent": scenario.variables.block_mw is None,
+    }
+    changed = scenario.model_dump(exclude_defaults=True)
+    return [
+        f"{key} has no effect with the other settings as they are."
+        for key, is_idle in idle.items()
+        if is_idle and key.split(".")[1] in changed.get(key.split(".")[0], {})
+    ]
