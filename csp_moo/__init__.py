@@ -1,1 +1,51 @@
+"""Design concentrating solar power plants: under this tariff, at this site, what should be built?"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+from csp_moo.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from csp_moo import plots
+    from csp_moo.api import evaluate, optimize
+    from csp_moo.results.result import load_result
+    from csp_moo.scenario.load import load_scenario
+    from csp_moo.trough.comparison import compare
+    from csp_moo.trough.sensitivity import sensitivity, sweep
+
+# Loaded on use, so that a worker or `csp-moo --help` imports only what it needs.
+_HOMES = {
+    "load_scenario": "scenario.load",
+    "optimize": "api",
+    "evaluate": "api",
+    "load_result": "results.result",
+    "compare": "trough.comparison",
+    "sensitivity": "trough.sensitivity",
+    "sweep": "trough.sensitivity",
+}
+__all__ = [
+    "InputError",
+    "RunError",
+    "compare",
+    "evaluate",
+    "load_result",
+    "load_scenario",
+    "optimize",
+    "plots",
+    "sensitivity",
+    "sweep",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("csp_moo.plots")
+    if name in _HOMES:
+        return getattr(import_module(f"csp_moo.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'csp_moo' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

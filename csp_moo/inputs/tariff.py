@@ -41,6 +41,7 @@ class Prices:
             "max_price": float(self.per_mwh.max()),
             "calendar_year": self.calendar_year,
             "source": self.source,
+            "notices": list(self.notices),
         }
 
 

@@ -1,7 +1,9 @@
 """A weather file as 8,760 hourly means in the site's standard time."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 
@@ -37,7 +39,7 @@ class Weather:
         """Unit vectors to the sun in each hour, as rows east, north and up."""
         return sun_vectors(self.latitude, self.longitude, self.utc_offset)
 
-    def summary(self) -> dict[str, float | str]:
+    def summary(self) -> dict[str, Any]:
         """What was understood, for `check` and for results."""
         return {
             "latitude": self.latitude,
@@ -47,7 +49,32 @@ class Weather:
             "mean_temperature_c": float(self.temperature_c.mean()),
             "format": self.format,
             "time_convention": self.time_convention,
+            "notices": list(self.notices),
         }
+
+    @classmethod
+    def restored(
+        cls, summary: Mapping[str, Any], dni_w_m2: FloatArray, temperature_c: FloatArray
+    ) -> Self:
+        """The year that a result has stored."""
+        latitude, longitude, offset_h = (
+            summary[k] for k in ("latitude", "longitude", "utc_offset")
+        )
+        origin = summary["format"], summary["time_convention"], tuple(summary["notices"])
+        return cls(latitude, longitude, offset_h, dni_w_m2, temperature_c, *origin)
+
+
+def described_weather(file: str, summary: Mapping[str, Any]) -> dict[str, str]:
+    """A weather summary in words."""
+    latitude, longitude = summary["latitude"], summary["longitude"]
+    return {
+        "Weather": f"{Path(file).name} ({summary['format']})",
+        "Site": f"{abs(latitude):g}° {'NS'[latitude < 0]}, {abs(longitude):g}° "
+        f"{'EW'[longitude < 0]}; standard time is UTC{summary['utc_offset']:+g}",
+        "Time": summary["time_convention"],
+        "DNI": f"{summary['annual_dni_kwh_m2']:,.1f} kWh/m² a year",
+        "Air": f"{summary['mean_temperature_c']:.1f} °C on average",
+    }
 
 
 def weather_path(file: str) -> Path:

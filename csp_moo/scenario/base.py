@@ -56,6 +56,12 @@ class Scenario(Section):
 
         return overridden(self, overrides)
 
+    def detached(self) -> Self:
+        """A copy that carries no stored inputs, and so reads the files that it names."""
+        copy = self.model_copy()
+        copy._stored = {}
+        return copy
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.model_dump() == other.model_dump()
 

@@ -68,6 +68,17 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     return key.strip(), parse_value(value.strip())
 
 
+def parse_sweep(text: str) -> tuple[str, list[Any]]:
+    """The key and the values of `section.key=a,b,c`."""
+    key, equals, listed = text.partition("=")
+    if not equals:
+        raise InputError(f"--sweep {quoted(text)} needs the form section.key=a,b,c.")
+    values = parse_value(f"[{listed}]")
+    if not isinstance(values, list):
+        return key.strip(), [parse_value(part.strip()) for part in listed.split(",")]
+    return key.strip(), values[0] if len(values) == 1 and isinstance(values[0], list) else values
+
+
 def _find(name: str, folder: Path, skip: Path | None = None) -> Path:
     """A file in the folder, or else a shipped scenario. A file may extend its shipped namesake."""
     known = shipped.scenarios()

@@ -44,9 +44,11 @@ class ProcessWorkers(Workers):
     def __init__(self, count: int) -> None:
         self.count = count
         self._pool: Any = None
+        self._busy = False
 
     def map(self, task: Task, context: Any, chunks: Chunks) -> Iterator[tuple[int, list[Any]]]:
         waiting, deaths = dict(enumerate(chunks)), 0
+        self._busy = True
         while waiting:
             try:
                 pool = self._started()
@@ -62,6 +64,7 @@ class ProcessWorkers(Workers):
                     raise RunError(
                         "Workers keep dying, perhaps for lack of memory. Try fewer --workers."
                     ) from None
+        self._busy = False
 
     def _started(self) -> Any:
         if self._pool is None:
@@ -75,7 +78,7 @@ class ProcessWorkers(Workers):
     def close(self) -> None:
         if self._pool is not None:
             pool, self._pool = self._pool, None
-            pool.shutdown(wait=True, kill_workers=True)
+            pool.shutdown(wait=True, kill_workers=self._busy)
 
 
 def _serve(parent: int) -> None:

@@ -1,6 +1,6 @@
 """What the search wants of a design: its objectives and constraints."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,10 @@ from csp_moo.trough.settings import SearchSettings
 _UNDEFINED = 1e3  # the violation of a figure that does not exist, such as the IRR of a pure loss
 
 
-def objectives(search: SearchSettings, rows: Iterable[Mapping[str, Any]]) -> FloatArray:
-    """A row for each design, signed so that less is better."""
+def signed_objectives(search: SearchSettings, table: Any) -> FloatArray:
+    """A table's objectives, signed so that less is better."""
     wanted = [OBJECTIVES[name] for name in search.objectives]
-    values = [[objective.sign * row[objective.column] for objective in wanted] for row in rows]
-    return np.array(values, dtype=float).reshape(-1, len(wanted))
+    return np.column_stack([o.sign * np.asarray(table[o.column], dtype=float) for o in wanted])
 
 
 def violations(search: SearchSettings, row: Mapping[str, Any]) -> dict[str, float]:

@@ -15,6 +15,7 @@ from csp_moo.trough import goals
 from csp_moo.trough.case import Case
 from csp_moo.trough.columns import OBJECTIVES, VARIABLES
 from csp_moo.trough.ends import design_space, polish_rows, polish_starts, rank
+from csp_moo.trough.goals import signed_objectives
 from csp_moo.trough.score import Row, final_row, search_row
 from csp_moo.trough.settings import SearchSettings
 
@@ -28,13 +29,14 @@ class _Log:
         self.search = search
         self._batches: list[pd.DataFrame] = []
 
-    def add(self, rows: list[Row], stage: str, seed: int, generation: int) -> None:
+    def add(self, rows: list[Row], stage: str, seed: int, generation: int) -> pd.DataFrame:
         origin = {"generation": generation, "stage": stage, "seed": seed}
         self._batches.append(
             pd.DataFrame(
                 [origin | r | {"violation": goals.violation(self.search, r)} for r in rows]
             )
         )
+        return self._batches[-1]
 
     def table(self) -> pd.DataFrame:
         self._batches = [pd.concat(self._batches, ignore_index=True)]
@@ -63,12 +65,6 @@ def find_front(case: Case, runner: Runner) -> dict[str, pd.DataFrame]:
     }
 
 
-def signed_objectives(search: SearchSettings, table: pd.DataFrame) -> FloatArray:
-    """A table's objectives, signed so that less is better."""
-    wanted = [OBJECTIVES[name] for name in search.objectives]
-    return np.column_stack([o.sign * table[o.column].to_numpy(dtype=float) for o in wanted])
-
-
 def _search(case: Case, runner: Runner, log: _Log) -> None:
     search, space = case.scenario.search, design_space(case.scenario)
     if space.size == 0:
@@ -79,9 +75,9 @@ def _search(case: Case, runner: Runner, log: _Log) -> None:
 
             def score(genes: FloatArray, generation: int, seed: int = seed) -> Any:
                 rows = runner.map(search_row, case, [space.values(member) for member in genes])
-                log.add(rows, search.algorithm, seed, generation)
+                batch = log.add(rows, search.algorithm, seed, generation)
                 missed = [list(goals.violations(search, row).values()) for row in rows]
-                return np.nan_to_num(goals.objectives(search, rows)), np.array(missed)
+                return np.nan_to_num(signed_objectives(search, batch)), np.array(missed)
 
             evolve(
                 space,

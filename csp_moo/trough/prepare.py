@@ -41,8 +41,7 @@ def read_inputs(scenario: TroughScenario) -> Prepared:
 
 def case_of(scenario: TroughScenario, weather: Weather, prices: Prices) -> Case:
     """The case for these inputs, with no typical days yet."""
-    bare = scenario.model_copy()
-    bare._stored = {}  # a worker needs the arrays once, and not the readers' classes
+    bare = scenario.detached()  # a worker needs the arrays once, and not the readers' classes
     return Case.of(bare, weather.sun(), weather.dni_w_m2, weather.temperature_c, prices.per_mwh)
 
 

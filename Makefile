@@ -1,0 +1,37 @@
+PYTHON ?= python3
+SCENARIO ?= evening_peak
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: run test lint validate bench docs
+
+run: .venv/.run
+	$(BIN)/csp-moo run $(SCENARIO) --force
+
+test: .venv/.test
+	$(BIN)/python -m pytest -n auto
+
+lint: .venv/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+validate: .venv/.test
+	$(BIN)/python -m pytest -m slow -s
+
+bench: .venv/.test
+	$(BIN)/python -m benchmarks $(ONLY)
+
+docs: .venv/.run
+	$(BIN)/python -m csp_moo.scenario.reference docs/scenarios.md
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c "import sys; sys.exit(0 if sys.version_info >= (3, 11) else 'Python 3.11 or later is needed: make PYTHON=python3.12')"
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install -e .
+	@touch $@
+
+.venv/.test: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install -e ".[test]"
+	@touch $@ .venv/.run

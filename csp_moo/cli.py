@@ -1,0 +1,272 @@
+"""The `csp-moo` command: parse, call the library, print."""
+
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import csp_moo
+from csp_moo import shipped
+from csp_moo.errors import InputError, RunError
+from csp_moo.results.blocks import Notices
+from csp_moo.results.folder import as_json, claim, slug, write_files
+from csp_moo.results.terminal import say, show
+
+if TYPE_CHECKING:
+    from csp_moo.results.result import Output
+    from csp_moo.scenario.base import Scenario
+
+app = typer.Typer(
+    help="Under this tariff, at this site, what plant should be built?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_SCENARIO_HELP = f"A scenario file, or one of: {', '.join(shipped.scenarios())}."
+Source = Annotated[str, Argument(metavar="SCENARIO", help=_SCENARIO_HELP)]
+Weather = Annotated[str | None, Option(metavar="FILE", help="A weather file, daggett or tucson.")]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key; repeatable.")
+]
+Out = Annotated[
+    Path | None, Option(metavar="FOLDER", help="Where to write; under results/ if unset.")
+]
+Workers = Annotated[int | None, Option(metavar="N", help="Processes; one per core if unset.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use a Dask scheduler's workers.")]
+Resume = Annotated[bool, Option("--resume", help="Go on with an interrupted run.")]
+Force = Annotated[bool, Option("--force", help="Replace what is there.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document; the rest goes to stderr.")]
+
+
+def _overrides(settings: list[str] | None) -> dict[str, Any]:
+    from csp_moo.scenario.load import parse_assignment
+
+    return dict(map(parse_assignment, settings or ()))
+
+
+def _load(source: str, weather: str | None, settings: list[str] | None) -> "Scenario":
+    """A scenario, or that of a result folder."""
+    if source not in shipped.scenarios() and Path(source, "run.json").is_file():
+        changes = _overrides(settings) | ({"weather.file": weather} if weather else {})
+        return csp_moo.load_result(source).scenario.updated(changes)
+    return csp_moo.load_scenario(source, weather, _overrides(settings))
+
+
+def _print(output: "Output", json: bool, folder: Path | None = None) -> None:
+    if json:
+        summary = output._summary()
+        named = folder and isinstance(summary, dict)
+        sys.stdout.write(as_json(summary | {"folder": str(folder)} if named else summary))
+    else:
+        show(output._overview())
+    show([Notices(output.notices)], stderr=json)
+    if folder:
+        report = folder / "report.html"
+        say(f"Report: {report}" if report.exists() else f"Written to {folder}", "bold", stderr=json)
+
+
+@contextmanager
+def _resumable(folder: Path) -> Iterator[None]:
+    """If the work stops early, say how to go on."""
+    try:
+        yield
+    except (KeyboardInterrupt, RunError) as error:
+        cause = "Stopped." if isinstance(error, KeyboardInterrupt) else str(error)
+        kept = " The work so far is kept." * any(folder.glob("**/checkpoint.jsonl"))
+        say(f"{cause}{kept} To go on, run the same command with --resume.", stderr=True)
+        raise typer.Exit(130 if isinstance(error, KeyboardInterrupt) else 1) from None
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        say(f"csp-moo {csp_moo.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    source: Source,
+    weather: Weather = None,
+    settings: Settings = None,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Optimise, write a result folder, and print the best designs."""
+    scenario = _load(source, weather, settings)
+    out = out or Path("results", slug(scenario.name))
+    with _resumable(out):
+        result = csp_moo.optimize(
+            scenario, out=out, workers=workers, scheduler=scheduler, resume=resume, force=force
+        )
+    _print(result, json, out)
+
+
+@app.command()
+def evaluate(
+    source: Source,
+    designs: Annotated[Path | None, Option(metavar="FILE", help="A table of designs.")] = None,
+    layout: Annotated[Path | None, Option(metavar="FILE", help="A table of x and y in m.")] = None,
+    weather: Weather = None,
+    settings: Settings = None,
+    out: Annotated[Path | None, Option(metavar="FOLDER", help="Also write tables here.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Score given designs, or a given layout."""
+    from csp_moo import kinds
+    from csp_moo.search.runner import Runner
+    from csp_moo.search.workers import start_workers
+
+    scenario = _load(source, weather, settings)
+    study, files = kinds.study(scenario), {"--designs": designs, "--layout": layout}
+    file = files.pop(study.EVALUATES)
+    if any(files.values()):
+        raise InputError(f"A {scenario.kind} scenario takes {study.EVALUATES}, not {[*files][0]}.")
+    if out:
+        claim(out, ["run.json", "designs.csv", "layout.csv"], force)
+    with Runner(start_workers(workers, scheduler), progress=True) as runner:
+        answer = study.evaluate_file(scenario, file, runner)
+    _print(answer, json, answer.save(out, force) if out else None)
+
+
+@app.command()
+def compare(
+    sources: Annotated[list[str], Argument(metavar="SCENARIO...", help="Scenarios or results.")],
+    weather: Weather = None,
+    settings: Settings = None,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Run each scenario, or reuse its result, and set them side by side."""
+    out = out or Path("results", "comparison")
+    with _resumable(out):
+        comparison = csp_moo.compare(
+            sources,
+            weather=weather,
+            overrides=_overrides(settings),
+            out=out,
+            reuse="results",
+            workers=workers,
+            scheduler=scheduler,
+            resume=resume,
+            force=force,
+        )
+    _print(comparison, json, out)
+
+
+@app.command()
+def sensitivity(
+    source: Annotated[str, Argument(metavar="SCENARIO", help="A scenario or a result folder.")],
+    designs: Annotated[
+        Path | None, Option(metavar="FILE", help="One design; that of most NPV if unset.")
+    ] = None,
+    sweep: Annotated[
+        str | None, Option(metavar="KEY=A,B,...", help="Optimise anew at each value of a key.")
+    ] = None,
+    change_pct: Annotated[float, Option(metavar="N", help="How far each input is moved.")] = 10,
+    weather: Weather = None,
+    settings: Settings = None,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Show how results move with prices, costs, rates and DNI, or with any one key."""
+    from csp_moo.scenario.load import parse_sweep
+
+    scenario = _load(source, weather, settings)
+    if sweep and designs:
+        raise InputError("--sweep chooses its own designs. Leave out --designs.")
+    key, values = parse_sweep(sweep) if sweep else ("sensitivity", [])
+    out = out or Path("results", f"{slug(scenario.name)}_{slug(key)}")
+    options: dict[str, Any] = {"out": out, "workers": workers, "scheduler": scheduler}
+    options |= {"resume": resume, "force": force}
+    reuse = source if Path(source, "run.json").is_file() else "results"
+    with _resumable(out):
+        if sweep:
+            _print(csp_moo.sweep(scenario, key, values, **options), json, out)
+        else:
+            tornado = csp_moo.sensitivity(
+                scenario, designs, change_pct=change_pct, reuse=reuse, **options
+            )
+            _print(tornado, json, out)
+
+
+@app.command()
+def check(
+    source: Source, weather: Weather = None, settings: Settings = None, json: Json = False
+) -> None:
+    """Show what was understood of weather, tariff and settings. Runs nothing."""
+    from csp_moo import kinds
+
+    scenario = _load(source, weather, settings)
+    _print(kinds.study(scenario).check(scenario), json)
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="A result folder.")], json: Json = False
+) -> None:
+    """Redraw a result's plots and report."""
+    result = csp_moo.load_result(folder)
+    write_files(folder, result._report_files(), force=True)
+    _print(result, json, folder)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="Made if it does not exist.")],
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Copy the scenarios, weather and notebooks for editing."""
+    files = shipped.copy_to(folder, force)
+    if json:
+        sys.stdout.write(as_json({"folder": str(folder), "files": list(map(str, files))}))
+    example = folder / "scenarios" / "evening_peak.toml"
+    say(f"Copied {len(files)} files. Edit a tariff, then: csp-moo run {example}", stderr=json)
+
+
+def main() -> None:
+    """Run a command. Bad input ends with a short message and status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console lacks some signs
+    try:
+        app(prog_name="csp-moo")
+    except (InputError, RunError) as error:
+        say(f"Error: {error}", "red", stderr=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        say(
+            f"Error: {str(error.filename or 'a file')[:300]}: {error.strerror}.", "red", stderr=True
+        )
+        sys.exit(2)

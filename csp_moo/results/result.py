@@ -1,0 +1,177 @@
+"""What commands give back, and the result folder that every kind of study writes."""
+
+import io
+import json
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+import pandas as pd
+
+from csp_moo import kinds
+from csp_moo.errors import InputError
+from csp_moo.inputs.stored import flattened, store_hashes
+from csp_moo.inputs.table import Table
+from csp_moo.inputs.text import decode, read_bytes
+from csp_moo.results import page
+from csp_moo.results.blocks import Block, Folded, Grid, Heading, Notices
+from csp_moo.results.folder import RECORD, as_csv, as_json, write_files
+from csp_moo.scenario.base import Scenario
+from csp_moo.scenario.messages import validated
+
+FORMAT_VERSION = 1
+AnyScenario = TypeVar("AnyScenario", bound=Scenario)
+
+
+class Output(ABC):
+    """Something that can be printed, shown in a notebook, given as JSON and saved."""
+
+    notices: Sequence[str]
+
+    @abstractmethod
+    def _overview(self) -> list[Block]:
+        """The text and tables that a terminal or a notebook shows."""
+
+    @abstractmethod
+    def _summary(self) -> Any:
+        """The data that `--json` prints."""
+
+    def _files(self) -> dict[str, bytes]:
+        """The content of its folder."""
+        return {}
+
+    def save(self, folder: str | os.PathLike[str], force: bool = False) -> Path:
+        """Write all files into a folder. Existing ones are only replaced with `force`."""
+        write_files(Path(folder), self._files(), force)
+        return Path(folder)
+
+    def _repr_html_(self) -> str:
+        return page.fragment([*self._overview(), Notices(self.notices)])
+
+
+@dataclass(repr=False)
+class Answer(Output):
+    """The output of a command that needs no class of its own."""
+
+    blocks: list[Block]
+    data: Any
+    notices: Sequence[str]
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def _overview(self) -> list[Block]:
+        return self.blocks
+
+    def _summary(self) -> Any:
+        return self.data
+
+    def _files(self) -> dict[str, bytes]:
+        return csv_files(self.tables)
+
+
+def csv_files(tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
+    """Each table as a file of its name."""
+    return {f"{name}.csv": as_csv(table) for name, table in tables.items()}
+
+
+@dataclass(repr=False, eq=False)
+class Result(Output, Generic[AnyScenario]):
+    """A finished study: its scenario, its tables by file name, and the record in `run.json`."""
+
+    scenario: AnyScenario
+    tables: dict[str, pd.DataFrame]
+    record: dict[str, Any]
+
+    # The tables that it cannot do without, and the columns that they must have.
+    _REQUIRED: ClassVar[dict[str, Sequence[str]]] = {}
+
+    @property
+    def notices(self) -> Sequence[str]:  # type: ignore[override]
+        """All that was assumed or repaired."""
+        return self.record["notices"]
+
+    @abstractmethod
+    def _sections(self) -> list[Block]:
+        """The report, up to the part about its inputs."""
+
+    def _inputs(self) -> dict[str, str]:
+        """What was read, in words."""
+        return {}
+
+    def _attach_inputs(self) -> None:
+        """Let the scenario work from this result's copy of its inputs."""
+
+    def _report_files(self) -> dict[str, bytes]:
+        settings = flattened(self.scenario.model_dump(mode="json", exclude={"name", "description"}))
+        shown = {
+            key: Path(value).name if key.endswith("file") else json.dumps(value, ensure_ascii=False)
+            for key, value in settings.items()
+            if value is not None and not key.endswith("files")
+        }
+        blocks = [
+            *self._sections(),
+            Heading("Inputs and notices"),
+            Grid.of_pairs(self._inputs()),
+            Notices(self.notices),
+            Folded("All settings", [Grid.of_pairs(shown)]),
+        ]
+        return page.report_files(self.scenario.name, self.scenario.description, blocks)
+
+    def _files(self) -> dict[str, bytes]:
+        files = csv_files(self.tables) | self._report_files()
+        record = {
+            "format_version": FORMAT_VERSION,
+            "scenario": self.scenario.model_dump(mode="json"),
+            **self.record,
+            "files": sorted(files),
+        }
+        return files | {RECORD: as_json(record).encode()}
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.scenario.name!r}: {', '.join(self.tables)}>"
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result[Any]:
+    """Open a result folder. It needs none of the files that the run read."""
+    folder = Path(folder)
+    path = folder / RECORD
+    if not path.is_file():
+        unfinished = " Its run is unfinished: go on with --resume." * any(
+            folder.glob("checkpoint*")
+        )
+        raise InputError(f"{folder} is no result folder: it has no {RECORD}.{unfinished}")
+    try:
+        record = json.loads(decode(read_bytes(path), path))
+        if (version := record.pop("format_version")) > FORMAT_VERSION:
+            raise InputError(
+                f"{folder} has format version {version}, and this csp_moo reads up to "
+                f"{FORMAT_VERSION}. Install a newer csp_moo."
+            )
+        settings, files = record.pop("scenario"), record.pop("files")
+        scenario = validated(kinds.scenario_type(settings["kind"]), settings, str(path))
+        result_type = kinds.study(scenario).RESULT
+        names = [Path(file).stem for file in files if file.endswith(".csv")]
+        tables = {name: _read_table(folder / f"{name}.csv") for name in names}
+        for name, columns in result_type._REQUIRED.items():
+            if absent := [column for column in columns if column not in tables[name]]:
+                raise InputError(f"{folder / name}.csv has lost {absent[0]}. Restore the file.")
+        result = result_type(scenario, tables, record)
+        store_hashes(scenario, record["input_hashes"])
+        result._attach_inputs()
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"{folder} is damaged ({error}). Restore it, or run it again.") from None
+    return result
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    table = Table.read(path)  # someone may have saved it from a spreadsheet
+    return pd.read_csv(
+        io.StringIO(table.text),
+        sep=table.delimiter,
+        decimal="." if table.delimiter == "," else table.decimal or ".",
+        float_precision="round_trip",
+    )

@@ -1,0 +1,98 @@
+"""The result of a trough study."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from csp_moo.errors import InputError, did_you_mean, quoted
+from csp_moo.inputs.stored import store
+from csp_moo.inputs.tariff import Prices
+from csp_moo.inputs.weather import Weather
+from csp_moo.results.blocks import Block, Heading
+from csp_moo.results.result import Result
+from csp_moo.search.front import compromise
+from csp_moo.trough import prepare, wording
+from csp_moo.trough.columns import COLUMNS, OBJECTIVES, objective_name
+from csp_moo.trough.goals import signed_objectives
+from csp_moo.trough.settings import TroughScenario
+
+
+class TroughResult(Result[TroughScenario]):
+    """A Pareto front of trough plants."""
+
+    _REQUIRED: ClassVar = {
+        "front": [*COLUMNS],
+        "evaluations": ["generation"],
+        "convergence": ["hypervolume"],
+        "inputs": ["price_per_mwh", "dni_w_m2", "temperature_c"],
+    }
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """The non-dominated designs, by rising net energy."""
+        return self.tables["front"]
+
+    @property
+    def evaluations(self) -> pd.DataFrame:
+        """Every design tried."""
+        return self.tables["evaluations"]
+
+    def best(self, objective: str = "compromise") -> pd.Series:
+        """The front's best row for `lcoe`, `npv`, `energy`, `irr`, `investment` or `compromise`.
+
+        The compromise is the design nearest to being best in all of the search's objectives.
+        """
+        name = objective_name(objective)
+        if name == "compromise":
+            return self.front.iloc[compromise(signed_objectives(self.scenario.search, self.front))]
+        if name not in OBJECTIVES:
+            hint = did_you_mean(name, [*OBJECTIVES, "compromise"])
+            raise InputError(f"{quoted(objective)} is no objective. {hint}")
+        costs = OBJECTIVES[name].sign * self.front[OBJECTIVES[name].column]
+        return self.front.iloc[int(np.argmin(costs.fillna(np.inf)))]
+
+    def _highlights(self) -> dict[str, pd.Series]:
+        """The best design for each objective and the compromise, by title."""
+        best = {OBJECTIVES[name].title: self.best(name) for name in self.scenario.search.objectives}
+        return best | {"Compromise": self.best()}
+
+    def _overview(self) -> list[Block]:
+        return [
+            Heading(f"{self.scenario.name}: the best of {len(self.front)} designs on the front"),
+            wording.design_grid(self._highlights(), self.scenario),
+            *wording.caveats(self.scenario),
+        ]
+
+    def _summary(self) -> Any:
+        names = (*self.scenario.search.objectives, "compromise")
+        return {
+            "name": self.scenario.name,
+            "best": {name: self.best(name).to_dict() for name in names},
+            "front": self.front.to_dict("records"),
+            "notices": self.notices,
+        }
+
+    def _sections(self) -> list[Block]:
+        from csp_moo.trough.report import sections
+
+        return sections(self)
+
+    def _inputs(self) -> dict[str, str]:
+        from csp_moo.trough.check import described
+
+        return described(self.scenario, self.record["weather"], self.record["tariff"])
+
+    def _attach_inputs(self) -> None:
+        hours, site, tariff = self.tables["inputs"], self.record["weather"], self.record["tariff"]
+        price, dni, temperature = (
+            hours[c].to_numpy(float, copy=True) for c in self._REQUIRED["inputs"]
+        )
+        if len(hours) != 8760 or np.isnan(price + dni + temperature).any():
+            raise ValueError("inputs.csv needs 8,760 complete rows")
+        prices = Prices(price, tariff["calendar_year"], tariff["source"], tuple(tariff["notices"]))
+        store(self.scenario, "weather", prepare.WEATHER, Weather.restored(site, dni, temperature))
+        store(self.scenario, "prices", prepare.PRICES, prices)
+        if "typical_day" in hours:
+            labels = hours["typical_day"].to_numpy(np.int64)[self.record["window_start_hour"] :: 24]
+            store(self.scenario, "labels", prepare.TYPICAL_DAYS, labels)

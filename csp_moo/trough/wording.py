@@ -1,0 +1,109 @@
+"""Designs and their caveats, as tables and sentences."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from csp_moo.finance import real_rate
+from csp_moo.results.blocks import Grid, number
+from csp_moo.trough.columns import COLUMNS, OBJECTIVES, VARIABLES, YEAR_FIGURES
+from csp_moo.trough.settings import TroughScenario
+
+_MAIN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
+_METHODS = {
+    "screened": "The DP scored the search, and the MILP (HiGHS) gives the reported figures",
+    "milp": "The MILP (HiGHS) dispatches every design",
+    "dp": "The DP dispatches every design",
+    "solar_driven": "The solar-driven rule dispatches every design",
+}
+
+
+def shown_variables(scenario: TroughScenario) -> list[str]:
+    """The variables worth a row: the block's size only if it is one."""
+    return [name for name in VARIABLES if name != "block_mw" or scenario.variables.block_mw]
+
+
+def text(key: str, row: Mapping[str, Any]) -> str:
+    """One figure, rounded for people."""
+    return number(row[key], COLUMNS[key].decimals)
+
+
+def design_grid(
+    designs: Mapping[str, Mapping[str, Any]],
+    scenario: TroughScenario,
+    keys: Iterable[str] | None = None,
+) -> Grid:
+    """A column for each design, and a row for each variable and main figure."""
+    if keys is None:
+        year = () if scenario.dispatch.horizon == "year" else YEAR_FIGURES
+        second = ["revenue_dispatch_net_energy_gwh"] * (scenario.dispatch.method != "solar_driven")
+        keys = [*shown_variables(scenario), *_MAIN, *second, *scenario.search.constraints, *year]
+    rows = [
+        [COLUMNS[key].label(scenario.tariff.currency), *(text(key, d) for d in designs.values())]
+        for key in dict.fromkeys(keys)
+    ]
+    return Grid(["", *designs], rows)
+
+
+def escalation(scenario: TroughScenario) -> str:
+    """The assumption that moves the NPV most."""
+    terms = scenario.finance
+    return (
+        f"The NPV assumes that prices rise {100 * terms.price_escalation_rate:.3g} % a year, against "
+        f"{100 * terms.inflation_rate:.3g} % inflation (finance.price_escalation_rate), over "
+        f"{terms.lifetime_years} years at a real rate of {100 * real_rate(terms):.2f} %."
+    )
+
+
+def caveats(scenario: TroughScenario) -> list[str]:
+    """What a reader must know beside the figures."""
+    if scenario.dispatch.method == "solar_driven":
+        return [escalation(scenario)]
+    return [
+        escalation(scenario),
+        "Net energy and LCOE are of the plant run for most energy; NPV and IRR are of the same "
+        "plant run for most revenue. A real plant runs only one way.",
+    ]
+
+
+def method(scenario: TroughScenario) -> str:
+    """How designs are dispatched."""
+    settings = scenario.dispatch
+    horizon = {
+        "typical_days": f"on {settings.typical_days} typical days",
+        "days": "on 365 separate days",
+        "year": "through the continuous year",
+    }
+    return f"{_METHODS[settings.method]}, {horizon[settings.horizon]}."
+
+
+def trade_off(best: Mapping[str, Mapping[str, Any]], scenario: TroughScenario) -> str:
+    """What the ends of the front give and cost. `best` is keyed by objective."""
+    currency, sentences = scenario.tariff.currency, []
+    for name in scenario.search.objectives:
+        design, title = best[name], OBJECTIVES[name].title
+        irr = f", a real IRR of {text('irr_pct', design)} %" * ("irr" in best)
+        sentences.append(
+            f"{title}: {number(design['investment_million'], 0)} million {currency} buy "
+            f"{number(design['net_energy_gwh'], 0)} GWh a year at {number(design['lcoe_per_mwh'], 0)} "
+            f"{currency}/MWh{irr}, with an NPV of {number(design['npv_million'], 0)} million."
+        )
+    if "npv" in best and best["npv"]["npv_million"] < 0:
+        sentences.append("No design on the front earns its cost of capital.")
+    return " ".join(sentences)
+
+
+def solver_notices(designs: pd.DataFrame) -> list[str]:
+    """What the MILP could not prove."""
+    counts = designs["mip_status"].value_counts()
+    meanings = {
+        "time_limit": "a solve ran into dispatch.time_limit_s, so the dispatch is not proven "
+        "optimal: see mip_gap",
+        "failed": "HiGHS failed on a window, which keeps the DP's schedule with no proof",
+        "rolling": "the MILP looked 48 hours ahead at a time, which proves no optimum for the "
+        "year; the DP's figures (year_*) may be better",
+    }
+    return [
+        f"For {counts[s]} design(s), {meaning}." for s, meaning in meanings.items() if s in counts
+    ]
