@@ -95,7 +95,7 @@ def test_set_takes_toml_or_text(text, value):
 )
 def test_bad_keys_and_values_name_the_cause(key, value, message):
     with pytest.raises(InputError, match=message):
-        load_scenario("flat", overrides={key: value})
+        load_scenario("evening_peak", overrides={key: value})
 
 
 @pytest.mark.parametrize(

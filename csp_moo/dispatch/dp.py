@@ -67,7 +67,8 @@ def solve(problem: Problem) -> FloatArray:
             _block_states(limits),
             _first_state(limits, problem.before),
             problem.before.level_mwh,
-            error,
+            0.3 * error,
+            10 * error,
             exact_pieces,
         )
         allowed = MAX_GAP * abs(earned) + 1e-6 * worth.size
@@ -189,7 +190,8 @@ def _solve_windows(
     states: IntArray,
     first_state: int,
     first_level_mwh: float,
-    error: float,
+    below: float,
+    above: float,
     exact_pieces: int,
 ) -> tuple[FloatArray, float, float]:
     """The schedule, what it earns, and a bound on what any schedule can earn."""
@@ -233,11 +235,11 @@ def _solve_windows(
                     )
                 end = best_of(table, run, rest, store.retention, top_mwh[t], used)
                 if end - used > exact_pieces:
-                    exact_end, end = end, simplify(table, used, end, error)
+                    exact_end, end = end, simplify(table, used, end, below, above)
                     merged |= end < exact_end
                 rows[t, state, 0], rows[t, state, 1] = used, end
                 used, longest = end, max(longest, end - used)
-            bound += merged * error
+            bound += merged * below
 
         level_mwh, state = first_level_mwh, first_state
         bound += _value(table, rows[0, state, 0], rows[0, state, 1], level_mwh)

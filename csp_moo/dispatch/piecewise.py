@@ -174,8 +174,8 @@ def best_of(table: FloatArray, p: Moved, q: Moved, scale: float, top: float, out
 
 
 @inlined
-def simplify(table: FloatArray, first: int, end: int, error: float) -> int:
-    """Replace runs of pieces by their chord, where that moves no value by more than `error`.
+def simplify(table: FloatArray, first: int, end: int, below: float, above: float) -> int:
+    """Replace runs of pieces by their chord, where it is at most `below` or `above` them.
 
     Works in place, keeps the last piece, and returns the new end.
     """
@@ -189,8 +189,8 @@ def simplify(table: FloatArray, first: int, end: int, error: float) -> int:
             corner = table[piece, START]
             before = table[piece - 1, INTERCEPT] + table[piece - 1, SLOPE] * corner
             after = table[piece, INTERCEPT] + table[piece, SLOPE] * corner
-            lowest = max(lowest, (after - error - y) / (corner - x))
-            highest = min(highest, (before + error - y) / (corner - x))
+            lowest = max(lowest, (after - below - y) / (corner - x))
+            highest = min(highest, (before + above - y) / (corner - x))
             right = table[piece + 1, START]
             chord = (table[piece, INTERCEPT] + table[piece, SLOPE] * right - y) / (right - x)
             if not lowest <= chord <= highest:

@@ -1,5 +1,6 @@
 """What commands give back, and the result folder that every kind of study writes."""
 
+import contextlib
 import io
 import json
 import os
@@ -16,7 +17,7 @@ from csp_moo.errors import InputError
 from csp_moo.inputs.stored import flattened, store_hashes
 from csp_moo.inputs.table import Table
 from csp_moo.inputs.text import decode, read_bytes
-from csp_moo.results import page
+from csp_moo.results import page, terminal
 from csp_moo.results.blocks import Block, Folded, Grid, Heading, Notices
 from csp_moo.results.folder import RECORD, as_csv, as_json, write_files
 from csp_moo.scenario.base import Scenario
@@ -47,6 +48,9 @@ class Output(ABC):
         """Write all files into a folder. Existing ones are only replaced with `force`."""
         write_files(Path(folder), self._files(), force)
         return Path(folder)
+
+    def __str__(self) -> str:
+        return terminal.as_text([*self._overview(), Notices(self.notices)])
 
     def _repr_html_(self) -> str:
         return page.fragment([*self._overview(), Notices(self.notices)])
@@ -169,9 +173,14 @@ def load_result(folder: str | os.PathLike[str]) -> Result[Any]:
 
 def _read_table(path: Path) -> pd.DataFrame:
     table = Table.read(path)  # someone may have saved it from a spreadsheet
-    return pd.read_csv(
-        io.StringIO(table.text),
-        sep=table.delimiter,
-        decimal="." if table.delimiter == "," else table.decimal or ".",
-        float_precision="round_trip",
-    )
+    cells = pd.read_csv(io.StringIO(table.text), sep=table.delimiter, dtype=str)
+    return cells.apply(_as_numbers)
+
+
+def _as_numbers(cells: pd.Series) -> pd.Series:
+    """Python's own parser gives back every digit that was written, which not every pandas does."""
+    texts = cells.fillna("nan").str.replace(",", ".")
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            return pd.Series([kind(text) for text in texts], dtype=kind)
+    return cells

@@ -1,5 +1,6 @@
 """Blocks in a terminal. Users' text stays text: no markup, and no control characters."""
 
+import io
 import re
 from collections.abc import Iterable
 
@@ -16,18 +17,28 @@ def _text(text: str, style: str = "") -> Text:
 
 def say(text: str, style: str = "", stderr: bool = False) -> None:
     """One message, not wrapped, so that paths and keys can be copied."""
-    Console(stderr=stderr).print(_text(text, style), soft_wrap=True)
+    Console(stderr=stderr, force_jupyter=False).print(_text(text, style), soft_wrap=True)
 
 
 def show(blocks: Iterable[Block], stderr: bool = False) -> None:
     """Print the blocks that are text."""
-    console = Console(stderr=stderr)
+    _print(Console(stderr=stderr, force_jupyter=False), blocks)
+
+
+def as_text(blocks: Iterable[Block]) -> str:
+    """What `show` would print, without colour."""
+    buffer = io.StringIO()
+    _print(Console(file=buffer, force_jupyter=False, force_terminal=False), blocks)
+    return buffer.getvalue().strip("\n")
+
+
+def _print(console: Console, blocks: Iterable[Block]) -> None:
     for block in blocks:
         if isinstance(block, Heading):
             console.print(_text(f"\n{block.text}", "bold"))
         elif isinstance(block, Notices):
             for text in block.texts:
-                say(f"Notice: {text}", "yellow", stderr)
+                console.print(_text(f"Notice: {text}", "yellow"), soft_wrap=True)
         elif isinstance(block, Grid):
             _print_grid(console, block)
         elif isinstance(block, str):

@@ -55,6 +55,23 @@ YEAR_FIGURES = {
     for key in ("net_energy_gwh", "lcoe_per_mwh", "npv_million")
 }
 COLUMNS = VARIABLES | FIGURES | YEAR_FIGURES
+COMPARED = {
+    "mean_price_per_mwh": Column(
+        "Mean price", "{c}/MWh", 1, "over all hours, for the price captured to be held against"
+    ),
+    "break_even_price_factor": Column(
+        "Break-even factor", "", 3, "the factor on all prices at which this design's NPV is zero"
+    ),
+    "dispatch_gain_pct": Column(
+        "Dispatch gain",
+        "% of revenue",
+        1,
+        "what optimised dispatch earns over the solar-driven rule, both through the continuous year",
+    ),
+    "dispatch_gain_npv_million": Column(
+        "Dispatch gain in NPV", "million {c}", 1, "the same, over the lifetime"
+    ),
+}
 
 
 class Objective(NamedTuple):

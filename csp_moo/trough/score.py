@@ -171,6 +171,13 @@ def _with_year(case: Case, design: Design, figures: Row, method: str) -> Row:
     return figures | {name: year[name.removeprefix("year_")] for name in YEAR_FIGURES}
 
 
+def quick_figures(case: Case, design: Design) -> Row:
+    """A design's figures with the DP standing in for the MILP, for studies that need many."""
+    settings = case.scenario.dispatch
+    method = "solar_driven" if settings.method == "solar_driven" else "dp"
+    return simulate(case, design, method, settings.horizon).figures
+
+
 def search_row(case: Case, values: list[float]) -> Row:
     """A candidate's variables and figures, as the search scores it."""
     settings, design = case.scenario.dispatch, Design(*values)

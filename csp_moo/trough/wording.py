@@ -7,10 +7,11 @@ import pandas as pd
 
 from csp_moo.finance import real_rate
 from csp_moo.results.blocks import Grid, number
-from csp_moo.trough.columns import COLUMNS, OBJECTIVES, VARIABLES, YEAR_FIGURES
+from csp_moo.trough.columns import COLUMNS, COMPARED, OBJECTIVES, VARIABLES, YEAR_FIGURES
 from csp_moo.trough.settings import TroughScenario
 
 _MAIN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
+_ALL = COLUMNS | COMPARED
 _METHODS = {
     "screened": "The DP scored the search, and the MILP (HiGHS) gives the reported figures",
     "milp": "The MILP (HiGHS) dispatches every design",
@@ -26,13 +27,14 @@ def shown_variables(scenario: TroughScenario) -> list[str]:
 
 def text(key: str, row: Mapping[str, Any]) -> str:
     """One figure, rounded for people."""
-    return number(row[key], COLUMNS[key].decimals)
+    return number(row[key], _ALL[key].decimals)
 
 
 def design_grid(
     designs: Mapping[str, Mapping[str, Any]],
     scenario: TroughScenario,
     keys: Iterable[str] | None = None,
+    currency: str | None = None,
 ) -> Grid:
     """A column for each design, and a row for each variable and main figure."""
     if keys is None:
@@ -40,7 +42,10 @@ def design_grid(
         second = ["revenue_dispatch_net_energy_gwh"] * (scenario.dispatch.method != "solar_driven")
         keys = [*shown_variables(scenario), *_MAIN, *second, *scenario.search.constraints, *year]
     rows = [
-        [COLUMNS[key].label(scenario.tariff.currency), *(text(key, d) for d in designs.values())]
+        [
+            _ALL[key].label(currency or scenario.tariff.currency),
+            *(text(key, d) for d in designs.values()),
+        ]
         for key in dict.fromkeys(keys)
     ]
     return Grid(["", *designs], rows)
@@ -80,15 +85,27 @@ def method(scenario: TroughScenario) -> str:
 
 def trade_off(best: Mapping[str, Mapping[str, Any]], scenario: TroughScenario) -> str:
     """What the ends of the front give and cost. `best` is keyed by objective."""
-    currency, sentences = scenario.tariff.currency, []
-    for name in scenario.search.objectives:
-        design, title = best[name], OBJECTIVES[name].title
-        irr = f", a real IRR of {text('irr_pct', design)} %" * ("irr" in best)
-        sentences.append(
-            f"{title}: {number(design['investment_million'], 0)} million {currency} buy "
-            f"{number(design['net_energy_gwh'], 0)} GWh a year at {number(design['lcoe_per_mwh'], 0)} "
-            f"{currency}/MWh{irr}, with an NPV of {number(design['npv_million'], 0)} million."
-        )
+    currency = scenario.tariff.currency
+    (name, first), *others = best.items()
+
+    def title(name: str) -> str:
+        return OBJECTIVES[name].title[0].lower() + OBJECTIVES[name].title[1:]
+
+    def against_first(name: str, design: Mapping[str, Any]) -> str:
+        energy, lcoe = (design[key] / first[key] - 1 for key in ("net_energy_gwh", "lcoe_per_mwh"))
+        npv = design["npv_million"] - first["npv_million"]
+        return (
+            f"{title(name)} means {energy:+z.0%} energy, {lcoe:+z.1%} LCOE and {npv:+z,.0f} million "
+            "NPV"
+        ).replace("%", " %")
+
+    sentences = [
+        f"The design of {title(name)} costs {number(first['investment_million'], 0)} million "
+        f"{currency}, and gives {number(first['net_energy_gwh'], 0)} GWh a year at "
+        f"{number(first['lcoe_per_mwh'], 0)} {currency}/MWh with an NPV of "
+        f"{number(first['npv_million'], 0)} million.",
+        f"Against that, {'; '.join(against_first(*other) for other in others)}.",
+    ]
     if "npv" in best and best["npv"]["npv_million"] < 0:
         sentences.append("No design on the front earns its cost of capital.")
     return " ".join(sentences)

@@ -1,0 +1,106 @@
+"""Results for several scenarios: reused where nothing has changed, and run otherwise."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from csp_moo.api import changes_since, optimize
+from csp_moo.errors import InputError
+from csp_moo.inputs.stored import identity
+from csp_moo.results.folder import RECORD, claim, slug
+from csp_moo.results.page import REPORT
+from csp_moo.results.result import Output, load_result
+from csp_moo.results.terminal import say
+from csp_moo.scenario.base import Scenario
+from csp_moo.trough.prepare import read_inputs
+from csp_moo.trough.result import TroughResult
+from csp_moo.trough.settings import TroughScenario
+
+Folder = str | os.PathLike[str] | None
+_STAMP = "inputs.sha256"
+
+
+def as_trough(scenario: Scenario) -> TroughScenario:
+    """Refuse the other kinds."""
+    if not isinstance(scenario, TroughScenario):
+        raise InputError(f"{scenario.name} is a {scenario.kind} scenario. This needs a trough one.")
+    return scenario
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Names, numbered where they would otherwise share a folder or a column."""
+    taken: dict[str, str] = {}
+    for name in names:
+        candidate, count = name, 1
+        while slug(candidate) in taken:
+            count += 1
+            candidate = f"{name[:50]} ({count})"
+        taken[slug(candidate)] = candidate
+    return list(taken.values())
+
+
+@dataclass
+class Batch:
+    """Where and how a study that is made of several runs does them."""
+
+    out: Folder = None
+    reuse: Folder = None
+    workers: int | None = None
+    scheduler: str | None = None
+    resume: bool = False
+    force: bool = False
+    progress: bool = True
+    _stamp: str = ""
+
+    def begin(self, scenarios: Iterable[TroughScenario], *settings: Any) -> None:
+        """Find all bad input before the first run. The same study may be written again."""
+        scenarios = list(scenarios)
+        for scenario in scenarios:
+            read_inputs(scenario)
+        described = json.dumps([[identity(s) for s in scenarios], settings], default=str)
+        self._stamp = hashlib.sha256(described.encode()).hexdigest()
+        if self.out is not None:
+            stamp = Path(self.out, _STAMP)
+            if Path(self.out, RECORD).exists():
+                raise InputError(f"{self.out} is the folder of a single run. Change --out.")
+            self.force |= stamp.is_file() and stamp.read_bytes() == self._stamp.encode()
+            claim(Path(self.out), [REPORT], self.force)
+
+    def result(self, scenario: TroughScenario, name: str) -> TroughResult:
+        """A finished result of exactly this scenario and these inputs, or else a new one."""
+        folder = None if self.out is None else Path(self.out, slug(name))
+        places = (
+            [] if self.reuse is None else [Path(self.reuse), Path(self.reuse, slug(scenario.name))]
+        )
+        for place in filter(None, [folder, *places]):
+            try:
+                found = load_result(place)
+            except InputError:
+                continue
+            if isinstance(found, TroughResult) and not changes_since(found, scenario):
+                self._tell(f"{name}: unchanged, so {place} is reused.")
+                return found
+        self._tell(f"{name}:")
+        return optimize(
+            scenario,
+            out=folder,
+            workers=self.workers,
+            scheduler=self.scheduler,
+            resume=self.resume and folder is not None and not (folder / RECORD).exists(),
+            force=self.force,
+            progress=self.progress,
+        )
+
+    def finish(self, output: Output) -> None:
+        """Write the study's own files."""
+        if self.out is not None:
+            output.save(self.out, self.force)
+            Path(self.out, _STAMP).write_bytes(self._stamp.encode())
+
+    def _tell(self, text: str) -> None:
+        if self.progress:
+            say(text, "bold", stderr=True)

@@ -1,0 +1,88 @@
+"""Figures of comparisons, sensitivities and sweeps."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from csp_moo.results.blocks import number
+from csp_moo.results.drawing import BLUE, ORANGE, axes, legend_above, literal
+from csp_moo.trough.columns import COLUMNS, OBJECTIVES
+from csp_moo.trough.comparison import Comparison
+from csp_moo.trough.front_plots import column, fronts
+from csp_moo.trough.result import TroughResult
+from csp_moo.trough.sensitivity import Sensitivity, Sweep
+
+
+def regret(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """The NPV lost by building for one tariff and being paid under another."""
+    lost = comparison.regret.to_numpy()
+    currency = next(iter(comparison.results.values())).scenario.tariff.currency
+    ax = axes(ax, "Paid under", "Built for", grid=False)
+    image = ax.imshow(lost, cmap="Blues", vmin=0, vmax=max(lost.max(), 1), aspect="auto")
+    names = [literal(name[:24]) for name in comparison.regret.columns]
+    ax.set_xticks(range(len(names)), names, rotation=25, ha="right", rotation_mode="anchor")
+    ax.set_yticks(range(len(names)), names)
+    for (row, col), value in np.ndenumerate(lost):
+        colour = "white" if image.norm(value) > 0.6 else "black"
+        ax.text(col, row, number(value), ha="center", va="center", color=colour)
+    ax.figure.colorbar(image, ax=ax, label=literal(f"NPV lost [million {currency}]"))
+    return ax
+
+
+def tornado(sensitivity: Sensitivity, objective: str = "npv", ax: Axes | None = None) -> Axes:
+    """How far each input moves the `npv` or the `lcoe`, the strongest at the top."""
+    key = column(objective)
+    base = sensitivity.figures[key]
+    moves = sensitivity.table[[f"{key}_low", f"{key}_high"]] - base
+    moves = moves.loc[moves.abs().sum(axis=1).sort_values().index]
+    ax = axes(ax, COLUMNS[key].label(sensitivity.scenario.tariff.currency))
+    ax.use_sticky_edges = False
+    for (_, move), word, colour in zip(
+        moves.items(), ("lower", "higher"), (ORANGE, BLUE), strict=True
+    ):
+        ax.barh(
+            moves.index,
+            move,
+            left=base,
+            color=colour,
+            label=f"Input {sensitivity.change_pct:g} % {word}",
+        )
+    ax.axvline(base, color="black", linewidth=0.8)
+    ax.legend(frameon=False, loc="lower right")
+    return ax
+
+
+def sweep(sweep: Sweep, y: str = "storage_mwh", ax: Axes | None = None) -> Axes:
+    """One variable or figure of the best design, against the swept key."""
+    key, table = column(y), sweep.table
+    ax = axes(ax, sweep.key, COLUMNS[key].label(sweep.scenario.tariff.currency))
+    if table.index.dtype.kind in "if":
+        ax.plot(table[key].sort_index(), color=BLUE, marker="o")
+        ax.locator_params(axis="x", nbins=5)
+    else:
+        ax.plot([literal(name[-20:]) for name in table.index], table[key], "o", color=BLUE)
+    ax.ticklabel_format(axis="y", style="plain", useOffset=False)
+    return ax
+
+
+def draw_fronts(figure: Figure, results: Mapping[str, TroughResult]) -> None:
+    """NPV against size, and against the store."""
+    for x, ax in zip(("energy", "storage_mwh"), figure.subplots(1, 2), strict=True):
+        fronts(results, x, "npv", ax)
+    legend_above(figure, figure.axes[0])
+
+
+def draw_tornadoes(figure: Figure, sensitivity: Sensitivity) -> None:
+    """NPV beside LCOE."""
+    for objective, ax in zip(("npv", "lcoe"), figure.subplots(1, 2), strict=True):
+        tornado(sensitivity, objective, ax)
+    legend_above(figure, figure.axes[0])
+
+
+def draw_sweep(figure: Figure, swept: Sweep) -> None:
+    """Field, store and objective."""
+    keys = ("field_area_m2", "storage_mwh", OBJECTIVES[swept.objective].column)
+    for key, ax in zip(keys, figure.subplots(1, 3), strict=True):
+        sweep(swept, key, ax)

@@ -1,0 +1,47 @@
+"""The notebooks and scripts, as shipped."""
+
+import os
+import runpy
+import sys
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from running import SMALL_DP
+
+import csp_moo
+from csp_moo import shipped
+
+
+@pytest.mark.parametrize(
+    "path", sorted(shipped.ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.stem
+)
+def test_notebook(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without output"
+    environment = {key: value for key, value in os.environ.items() if key != "MPLBACKEND"}
+    client = NotebookClient(notebook, timeout=900, resources={"metadata": {"path": tmp_path}})
+    client.execute(env=environment)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert sum("image/png" in output.get("data", ()) for output in outputs) >= 3
+    # An error inside a slider's function lands in its widget, not in the cell.
+    assert "'output_type': 'error'" not in str(notebook.metadata.get("widgets"))
+
+
+@pytest.mark.parametrize(
+    ("script", "printed"),
+    [
+        ("compare_tariffs", "Break-even"),
+        ("orientation", "no split"),
+        ("spea2_against_random", "nsga2"),
+    ],
+)
+def test_script_on_a_small_search(script, printed, tmp_path, monkeypatch, capsys):
+    load, compare = csp_moo.load_scenario, csp_moo.compare
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [script])
+    monkeypatch.setattr("joblib.cpu_count", lambda: 1)
+    monkeypatch.setattr(csp_moo, "load_scenario", lambda name: load(name, overrides=SMALL_DP))
+    monkeypatch.setattr(csp_moo, "compare", lambda n, **k: compare(n, overrides=SMALL_DP, **k))
+    runpy.run_path(str(shipped.ROOT / "scenarios" / f"{script}.py"), run_name="__main__")
+    assert printed in capsys.readouterr().out
