@@ -49,9 +49,12 @@ def parse_number(cell: str, decimal: str | None) -> float:
         raise ValueError("is not a number. Correct it, or empty the cell")
     text = _tidy(cell)
     if _EITHER.fullmatch(text):
-        if decimal is None and "," in text:
-            raise ValueError("may have a decimal or a thousands comma. Save it with no such mark")
-        if (decimal or ".") not in text:
+        if decimal is None:
+            raise ValueError(
+                "may have a decimal or a thousands mark. Save it with no thousands marks, and "
+                "with other than three decimals"
+            )
+        if decimal not in text:
             text = text.replace(text[-4], "")
     elif grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")

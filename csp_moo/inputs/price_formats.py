@@ -2,24 +2,28 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 
-from csp_moo.arrays import FloatArray
-from csp_moo.errors import InputError
-from csp_moo.inputs.numbers import is_missing, is_number
+from csp_moo.arrays import BoolArray, FloatArray
+from csp_moo.errors import InputError, quoted
+from csp_moo.inputs import price_table
+from csp_moo.inputs.numbers import is_number
 from csp_moo.inputs.stamps import is_stamp
-from csp_moo.inputs.table import ONE_COLUMN, Columns, Row, Table, pick_column, plain
+from csp_moo.inputs.table import Columns, Row, Table, pick_column, plain
 from csp_moo.inputs.text import MAX_DATA_BYTES, too_large
-from csp_moo.inputs.timeline import TimeColumns, Timeline, day_comes_first, joined
-from csp_moo.inputs.zones import CENTRAL_EUROPE, utc_offsets_h, zone_in
+from csp_moo.inputs.time_columns import TimeColumns, day_comes_first
+from csp_moo.inputs.timeline import Timeline, joined
+from csp_moo.inputs.zones import CENTRAL_EUROPE, zone_as_kept, zone_in
 from csp_moo.scenario.tariff import Series
 from csp_moo.scenario.weather import TimeLabel
 
 _COLUMN_KEY = "tariff.series.column"
-_CURRENCIES = "EUR|USD|GBP|CHF|PLN|NOK|SEK|DKK|CZK|HUF|RON|BGN|UAH|AUD|CAD|ZAR|MAD|CLP|CNY|INR|AED"
-_SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "USD"}
+_OMIE_TITLES = {"marginalpdbc": "Spain", "marginalpdbcpt": "Portugal"}
+_OMIE_ZONE = "Europe/Madrid"
+_UNIT_COLUMNS = ("currency", "unit", "units", "einheit")
 _NOT_DATA = re.compile(r"\.|~\$|thumbs\.db|desktop\.ini|readme|licen[cs]e", re.IGNORECASE)
 
 
@@ -35,6 +39,7 @@ class Record:
     zone: str | None = None
     label: TimeLabel = "start"
     counts_periods: bool = False  # hours are numbered from 1 through each day, up to 25
+    notices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -42,14 +47,6 @@ class _Sheet:
     record: Record
     time: TimeColumns | None
     rows: Columns
-
-
-def currency_in(text: str) -> str | None:
-    """The currency that a header or label names."""
-    code = re.search(rf"(?<![A-Z])({_CURRENCIES})(?![A-Z])", text.upper())
-    return (
-        code[1] if code else next((c for sign, c in _SIGNS.items() if sign in text.lower()), None)
-    )
 
 
 def price_files(path: Path) -> list[Path]:
@@ -80,35 +77,31 @@ def read_record(series: Series) -> Record:
         return first
     day_first = first.format == "ENTSO-E" and len(sheets[0].rows.lines) < 2000
     day_first = day_first or day_comes_first(timed, series.date_order, "tariff.series.date_order")
+    values = np.concatenate([sheet.record.values for sheet in sheets])
+    timeline = joined([time.timeline(rows, day_first) for time, rows in timed])
     return replace(
         first,
-        values=np.concatenate([sheet.record.values for sheet in sheets]),
-        timeline=joined([time.timeline(rows, day_first) for time, rows in timed]),
+        values=values,
+        timeline=timeline,
+        zone=first.zone and zone_as_kept(first.zone, timeline, values),
+        notices=tuple(dict.fromkeys(text for sheet in sheets for text in sheet.record.notices)),
     )
 
 
 def _sheet(table: Table, series: Series) -> _Sheet:
-    if title := table.find(lambda cells: "marginalpdbc" in cells):
+    if title := table.find(lambda cells: _OMIE_TITLES.keys() & cells):
         return _omie(table, title, series)
-    table = _rejoined(table)
-    header, names = _header(table)
-    sample = table.after(header)
-    time = TimeColumns.find(header, sample)
-    if header:
-        table.check_widths(header)
-    words = plain(" ".join(names.values()))
-    candidates = _number_columns(table, header, names, time)
-    zone, format_name = zone_in(time.name) if time else None, "plain table"
-    if time and plain(time.name).startswith("mtu"):
-        format_name = "ENTSO-E"
-        zone = CENTRAL_EUROPE if zone in (None, "UTC+1") else zone  # "CET" there is clock time
-        day_ahead = {i: name for i, name in candidates.items() if "day ahead" in plain(name)}
-        candidates = day_ahead if day_ahead and not series.column else candidates
-    elif re.match("datum (von|anfang|uhrzeit)|start date end date|date (start|time of)", words):
-        if re.search(r"\[(€|euro?|\?)/mwh\]", " ".join(names.values()).lower()):
-            format_name, zone = "SMARD", zone or "Europe/Berlin"
+    table = price_table.rejoined(_upright(table))
+    header, names = price_table.find_header(table)
+    time = TimeColumns.find(header, table.after(header))
+    format_name, zone = _producer(time, names)
+    if time is None:
+        price_table.refuse_unread_times(table, header)
+    candidates = price_table.number_columns(table, header, names, time)
+    if not series.column:
+        candidates = _likely(format_name, price_table.without_volumes(candidates))
     if not candidates:
-        raise InputError(f"{table.path} has no column of prices.")
+        raise InputError(f"{table.path} has no column of prices. If it has, set {_COLUMN_KEY}.")
     if time is None and len(candidates) > 1 and not series.column:
         raise InputError(
             f"{table.path} has several columns and none with dates. "
@@ -116,123 +109,101 @@ def _sheet(table: Table, series: Series) -> _Sheet:
         )
     column = pick_column(table.path, candidates, series.column, _COLUMN_KEY)
 
-    beside = [i for i, n in names.items() if plain(n) in ("currency", "unit", "units", "einheit")]
-    unit = " ".join([candidates[column], *(sample[0].cell(i) for i in beside)])
-    if time:
-        rows = time.read(table, header, [column])
-    else:
-        rows = table.columns(header, [column], is_number)
+    units = [i for i, name in names.items() if plain(name) in _UNIT_COLUMNS]
+    sequences = [i for i, name in names.items() if plain(name) == "sequence"]
+    wanted = [column, *units, *sequences]
+    rows = time.read(table, header, wanted) if time else table.columns(header, wanted, is_number)
+    values, notices = rows.numbers(column), []
+    if (
+        sequences
+        and format_name == "ENTSO-E"
+        and (later := _later_auctions(rows, sequences[0])).any()
+    ):
+        values[later] = np.nan
+        notices.append("Of several auctions for the same hours, the lowest sequence is used.")
+    unit = " ".join([*(_only_unit(rows, index, values) for index in units), candidates[column]])
+    if "wh" not in unit.lower():  # a title may state it
+        above = (
+            cell for row in table.head if header and row.line < header.line for cell in row.cells
+        )
+        unit += " " + next((cell for cell in above if re.search("[km]wh", cell.lower())), "")
+    if (factor := price_table.per_mwh(table.path, unit)) != 1:
+        notices.append(
+            f"{quoted(unit.strip())} is multiplied by {factor:g}, to give prices per MWh."
+        )
     record = Record(
-        format_name if time else "bare column",
+        format_name,
         candidates[column],
-        currency_in(f"{unit} {sample[0].cell(column)}"),
-        rows.numbers(column) * _per_mwh(unit),
+        price_table.currency_in(f"{unit} {rows.cells[column][0]}"),
+        values * factor,
         zone=zone,
         label="end" if time and time.names_the_end else "start",
         counts_periods=bool(time and "hour" in time.parts and "minute" not in time.parts),
+        notices=tuple(notices),
     )
     return _Sheet(record, time, rows)
 
 
-def _per_mwh(unit: str) -> float:
-    text = unit.lower()
-    hundredths = re.search(
-        r"¢|c€|(?<![a-z])(ct|cts|(eur|euro|us)?cents?|pence|øre|öre)(?![a-z])", text
-    )
-    hundredths = hundredths or re.search(r"(?<![a-z])[cp] ?(/|per|_) ?[km]wh", text)
-    return (1000 if "kwh" in text else 1) / (100 if hundredths else 1)
+def _producer(time: TimeColumns | None, names: dict[int, str]) -> tuple[str, str | None]:
+    """The format, and the zone that it or the header gives."""
+    if time is None:
+        return "bare column", None
+    zone, header = zone_in(time.name), " ".join(names.values()).lower()
+    if plain(time.name).startswith("mtu"):
+        return "ENTSO-E", CENTRAL_EUROPE if zone in (None, "UTC+1") else zone  # its CET is a clock
+    smard = re.match("datum (von|anfang|uhrzeit)|start date|date (start|time of)", plain(time.name))
+    if smard and re.search(r"\[(€|euro?|\?)/mwh\]", header):
+        return "SMARD", zone or "Europe/Berlin"
+    if "precio marginal" in header:
+        return "OMIE", zone or _OMIE_ZONE
+    return "plain table", zone
 
 
-def _rejoined(table: Table) -> Table:
-    """One column with decimal commas looks like two of whole numbers."""
-    rows = [row for row in table.head if is_number(row.cells[0])]
-    pairs = all(re.fullmatch(r"-?[\d.]+(,\d+)?", ",".join(row.cells)) for row in rows)
-    if table.delimiter != "," or len(rows) < len(table.head) / 2 or not pairs:
-        return table
-    if _counts_up([row.cells[0] for row in rows]) or is_stamp(rows[0].cells[0]):
-        return table
-    above = [row for row in table.head if row.line < rows[0].line]
-    if above and len(above[-1].cells) == 2:
-        return table
-    return Table(table.path, table.text, ONE_COLUMN)
+def _likely(format_name: str, names: dict[int, str]) -> dict[int, str]:
+    """The columns that a format's user means by default."""
+    word = {"ENTSO-E": "day ahead", "OMIE": "espanol"}.get(format_name, "")
+    return {index: name for index, name in names.items() if word in plain(name)} or names
 
 
-def _counts_up(cells: list[str]) -> bool:
-    return cells[0] in ("0", "1") and cells == [str(int(cells[0]) + i) for i in range(len(cells))]
+def _later_auctions(rows: Columns, column: int) -> BoolArray:
+    """ENTSO-E lists two auctions for some zones, of which the first is the coupled market's."""
+    number = np.array([int(re.sub("[^0-9]", "", cell)[:3] or 0) for cell in rows.cells[column]])
+    return number > number[number > 0].min(initial=1000)
 
 
-def _header(table: Table) -> tuple[Row | None, dict[int, str]]:
-    """The row of names above the data, and the names with any row of units below it."""
-
-    def is_data(row: Row) -> bool:
-        filled = [cell for cell in row.cells if cell]
-        return is_number(filled[0]) or is_stamp(filled[0]) or any(map(is_stamp, filled[1:3]))
-
-    head = table.head
-    first = next((i for i in range(len(head)) if all(map(is_data, head[i : i + 4]))), None)
-    if first is None:
-        raise InputError(
-            f"{table.path} is no price file that we know. Use an ENTSO-E, SMARD or OMIE export, "
-            "a table of time and price, or one column of 8,760 prices."
-        )
-    if first == 0:
-        return None, {}
-    header, units = head[first - 1], Row(0, [])
-    filled = [cell for cell in header.cells if cell]
-    only_units = all(re.search(r"wh\b|^\W*$|^[\[(].*[\])]$", cell.lower()) for cell in filled)
-    if first > 1 and only_units and len(head[first - 2].cells) >= max(len(header.cells), 2):
-        header, units = head[first - 2], header
-    if len(header.cells) == 1 and len(head[first].cells) > 1:
-        return Row(header.line, [""] * 1000), {}  # a title, not names
-    return header, {i: f"{name} {units.cell(i)}".strip() for i, name in enumerate(header.cells)}
-
-
-def _number_columns(
-    table: Table, header: Row | None, names: dict[int, str], time: TimeColumns | None
-) -> dict[int, str]:
-    """The columns that could hold prices: not the time, text, row numbers or empty ones."""
-    sample = [row for row in table.after(header) if any(map(is_number, row.cells))]
-    found = {}
-    for index in range(min(max((len(row.cells) for row in sample), default=0), 1000)):
-        cells = [row.cell(index) for row in sample if not is_missing(row.cell(index))]
-        name = names.get(index) or f"column {index + 1}"
-        if (time and index in time.indices) or 2 * sum(map(is_number, cells)) <= len(cells):
-            continue
-        counter = re.fullmatch(r"column \d+|unnamed.*|index|id|nr?|no|row|hour|time|", plain(name))
-        if not (counter and len(sample[0].cells) > 1 and len(cells) > 2 and _counts_up(cells)):
-            found[index] = name
-    return found
+def _only_unit(rows: Columns, column: int, values: FloatArray) -> str:
+    """The one entry of a column of currencies or units. Markets have changed theirs in mid-year."""
+    cells = rows.cells[column]
+    priced = [row for row in np.flatnonzero(~np.isnan(values)).tolist() if cells[row]]
+    first = cells[priced[0]] if priced else ""
+    for row in priced:
+        if cells[row].lower() != first.lower():
+            raise rows.refuse(
+                row, column, f"follows {quoted(first)}. Convert all prices to one unit"
+            )
+    return first
 
 
 def _omie(table: Table, title: Row, series: Series) -> _Sheet:
-    left = [plain(cell) for cell in title.cells].index("marginalpdbc")
+    cells = [plain(cell) for cell in title.cells]
+    left = next(index for index, cell in enumerate(cells) if cell in _OMIE_TITLES)
     names = {left + 4: "Portugal", left + 5: "Spain"}
-    column = pick_column(table.path, names, series.column or "Spain", _COLUMN_KEY)
+    column = pick_column(table.path, names, series.column or _OMIE_TITLES[cells[left]], _COLUMN_KEY)
     time = TimeColumns({name: left + i for i, name in enumerate(("year", "month", "day", "hour"))})
-    rows = time.read(table, title, [column])
+    rows = time.read(table, title, [column], named=False)
     values = rows.numbers(column)
-    record = Record("OMIE", names[column], "EUR", values, None, "Europe/Madrid", "start", True)
+    record = Record("OMIE", names[column], "EUR", values, None, _OMIE_ZONE, "start", True)
     return _Sheet(record, time, rows)
 
 
-def from_period_numbers(timeline: Timeline, zone: str | None) -> Timeline | None:
-    """Starts of periods that are numbered from 1 through each day; None if they are not so.
-
-    Such numbers count the time since midnight, so they run to 23 or 25 when the clock changes.
-    """
-    number = timeline.seconds / 3600
-    days, day_index = np.unique(timeline.day, return_inverse=True)
-    last = np.zeros(len(days))
-    np.maximum.at(last, day_index, number)
-    if number.min() < 1:
-        return None
-    step_s = np.select([last > 50, last > 25], [900.0, 1800.0], 3600.0)
-    timeline = replace(timeline, seconds=(number - 1) * step_s[day_index])
-    if zone is None or (last * step_s == 86400).all():
-        return timeline
-    # The evening before is safe from clocks that change at midnight.
-    offset_h = utc_offsets_h(days * 86400.0 - 7200, zone, summer=True)
-    short = utc_offsets_h(days * 86400.0 + 43200, zone, summer=True) > offset_h
-    if (last * step_s == 86400)[short].any():
-        return timeline  # the numbers skip the spring hour, so they follow the clock
-    return replace(timeline, offset_h=offset_h[day_index])
+def _upright(table: Table) -> Table:
+    """OMIE's daily report has its date in the title and a row for each country. Turn it."""
+    prices = [row.cells for row in table.head if plain(row.cells[0]).startswith("precio marginal")]
+    dates = [cell for row in table.head[:1] for cell in row.cells if is_stamp(cell)]
+    if not prices or not dates or not all(is_number(cells[-1]) for cells in prices):
+        return table
+    lines = [
+        "\t".join([dates[-1], str(period), *cells] if period else ["Fecha", "Periodo", *cells])
+        for period, cells in enumerate(zip_longest(*prices, fillvalue=""))
+    ]
+    return Table(table.path, "\n".join(lines), "\t")

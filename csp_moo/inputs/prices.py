@@ -7,11 +7,14 @@ import numpy as np
 
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray, IntArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.price_formats import Record, currency_in, from_period_numbers, read_record
+from csp_moo.inputs.price_formats import Record, read_record
+from csp_moo.inputs.price_table import currency_in
 from csp_moo.inputs.timeline import Timeline
 from csp_moo.inputs.year import LEAP_DAY_NOTICE, Circle, first_conflict, years_of
-from csp_moo.inputs.zones import FAR_APART_H, row_offsets_h, standard_offset_h
+from csp_moo.inputs.zones import FAR_APART_H, from_period_numbers, row_offsets_h, standard_offset_h
 from csp_moo.scenario.tariff import Series, TariffSettings
+
+_LEAST_MEAN_PRICE = 3
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class PriceSeries:
 def read_prices(series: Series, tariff: TariffSettings, site_offset_h: float) -> PriceSeries:
     """Read a price file or folder. Whatever is assumed becomes a notice."""
     path, record = Path(series.file), read_record(series)
-    notices: list[str] = []
+    notices = list(record.notices)
     if record.currency and record.currency != (currency_in(tariff.currency) or tariff.currency):
         notices.append(
             f"Prices are in {record.currency}, but tariff.currency is {tariff.currency}. Nothing "
@@ -37,6 +40,11 @@ def read_prices(series: Series, tariff: TariffSettings, site_offset_h: float) ->
         values, year = _bare_column(path, record.values, notices), None
     else:
         values, year = _by_time(record, record.timeline, series, tariff, site_offset_h, notices)
+    if 0 < np.abs(values).mean() < _LEAST_MEAN_PRICE and series.scale == tariff.scale == 1:
+        notices.append(
+            f"The mean is only {values.mean():.3g} per MWh. If these are factors or prices per "
+            "kWh, set tariff.series.scale."
+        )
     source = f"{path.name} ({record.format}, {record.column})"
     return PriceSeries(values, year, source, tuple(f"{path.name}: {text}" for text in notices))
 
@@ -70,9 +78,15 @@ def _by_time(
     numbered = from_period_numbers(timeline, zone) if record.counts_periods else None
     if numbered:
         timeline, label = numbered, "start"
-    elif timeline.seconds.max() == 86400 and timeline.seconds.min() > 0 and not series.time_label:
-        label = "end"
-        notices.append("Stamps run to 24:00, so each is taken as the end of its interval.")
+    elif label == "start" and not series.time_label:
+        label = timeline.evident_label(zoned=bool(record.zone))
+        if label == "middle" and record.zone and site_offset_h % 1:
+            label = "start"  # whole hours of a zone that is half an hour off
+        if label != "start":
+            notices.append(
+                f"Stamps look like the {label} of their intervals, and are taken so "
+                "(tariff.series.time_label)."
+            )
     if np.median(np.append(np.diff(timeline.local_s), 0)) < 0:
         timeline, values = timeline.take(np.arange(len(values))[::-1]), values[::-1]
     lead_s = {"start": 0, "middle": 0.5, "end": 1}[label] * timeline.step_s()
@@ -80,7 +94,7 @@ def _by_time(
 
     own_offset_h = timeline.offset_h
     if zone:
-        offset_h = row_offsets_h(timeline, start_s, values, zone, "tariff.series.timezone")
+        offset_h = row_offsets_h(timeline, lead_s, values, zone, "tariff.series.timezone")
     else:
         offset_h = np.where(np.isnan(own_offset_h), site_offset_h, own_offset_h)
         if np.isnan(own_offset_h).any():
@@ -91,12 +105,10 @@ def _by_time(
     years = years_of((start_s // 86400).astype(int))
     year = int(np.bincount(years[known]).argmax())
 
-    # UTC does not tell where a market is, but its format or the tariff's zone may.
     market_offset_h = float(np.nanmin(offset_h))
-    if not np.nan_to_num(offset_h).any() and "/" not in (zone or ""):
-        market_offset_h = 1.0 if record.format == "ENTSO-E" else site_offset_h
-        if tariff.timezone:
-            market_offset_h = standard_offset_h(tariff.timezone, year)
+    in_utc = not np.nan_to_num(offset_h).any() and "/" not in (series.timezone or record.zone or "")
+    if in_utc:
+        market_offset_h = _market_behind_utc(record, tariff, year, site_offset_h, notices)
     target_h = site_offset_h
     if abs(market_offset_h - site_offset_h) > FAR_APART_H:
         target_h = market_offset_h
@@ -109,6 +121,21 @@ def _by_time(
     rows, year = _one_year(np.flatnonzero(known), years, standard_s, year, tariff, series, notices)
     timeline, values, shift_s = timeline.take(rows), values[rows], shift_s[rows]
     return _hourly(timeline, values, shift_s, series, zone, notices), year
+
+
+def _market_behind_utc(
+    record: Record, tariff: TariffSettings, year: int, site_offset_h: float, notices: list[str]
+) -> float:
+    """UTC does not tell where a market is, but its format or the tariff's zone may."""
+    stated_h = standard_offset_h(tariff.timezone, year) if tariff.timezone else None
+    if record.format == "ENTSO-E" and (stated_h is None or abs(stated_h - 1) > FAR_APART_H):
+        return 1.0
+    if stated_h is None and abs(site_offset_h) > FAR_APART_H:
+        notices.append(
+            "Stamps are in UTC, and the market is taken to be the site's own. To borrow the shape "
+            "of a far one, set tariff.timezone to its zone."
+        )
+    return site_offset_h if stated_h is None else stated_h
 
 
 def _one_year(

@@ -3,7 +3,6 @@
 import csv
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,10 +14,14 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError, quoted
-from csp_moo.inputs.numbers import decimal_mark, is_missing, is_number, parse_number
+from csp_moo.inputs.numbers import decimal_mark, is_number, parse_number
 from csp_moo.inputs.text import read_data
 
 _HEAD_ROWS = 200
+_MAX_LINE = 1_000_000
+# Neither a label such as #12 nor a spreadsheet's error such as #REF! starts a comment.
+_COMMENT = re.compile(r"\*$|#(?!\d{1,4}$|[A-Z/0]+[!?]$|N/?[AV]$)")
+_TOTAL = re.compile(r"(grand )?totals?|sum|summe|gesamt")
 ONE_COLUMN = "\x1f"  # a delimiter that no file uses
 
 
@@ -39,6 +42,11 @@ def plain(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if c < "\u0300" or c > "ͯ")))
 
 
+def words(name: str) -> str:
+    """The same, with "PeriodEnd" as two words."""
+    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
+
+
 @dataclass(frozen=True)
 class Columns:
     """Some columns of a table, as text."""
@@ -57,6 +65,12 @@ class Columns:
         cells = self.cells[column]
         distinct = dict.fromkeys(cells, 0.0)
         decimal = decimal_mark(islice(distinct, 5000)) or self.table.decimal
+        # Semicolons hint at a language in which 1.234 beside 987 is over a thousand.
+        doubtful = self.table.delimiter == ";" and (
+            len(cells) < _HEAD_ROWS or any(map(str.isdigit, distinct))
+        )
+        if decimal is None and not doubtful and not any("," in cell for cell in distinct):
+            decimal = "."
         for cell in distinct:
             try:
                 distinct[cell] = parse_number(cell, decimal)
@@ -87,7 +101,7 @@ class Table:
         return cls.of(read_data(path), path)
 
     @classmethod
-    def of(cls, text: str, path: Path) -> Self:
+    def of(cls, text: str, path: Path, unwrap: bool = True) -> Self:
         """Find the delimiter of some text."""
         if stated := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
             return cls(path, text[stated.end() - 1 :], stated[1].replace('"', ","))
@@ -105,14 +119,24 @@ class Table:
             if wide and len(wide) >= len(rows) / 2:
                 return table
         table = cls(path, text, ONE_COLUMN)
-        if text.count('"') and sum(bool(re.search("[,;].*[,;]", r.cells[0])) for r in table.head):
+        lines = [row.cells[0] for row in table.head]
+        for delimiter in ";,":
+            if 2 * sum(line.endswith(delimiter) for line in lines) > len(lines):
+                return cls(path, text, delimiter)  # one column, and an empty one
+        if unwrap and '"' in text and any(re.search("[,;]", line) for line in lines):
             # A spreadsheet that expected another delimiter has put each line into one cell.
-            return cls.of("\n".join(row.cells[0] for row in table.rows()), path)
+            inner = cls.of("\n".join(row.cells[0] for row in table.rows()), path, unwrap=False)
+            return table if is_number(lines[len(lines) // 2]) else inner
         return table
 
     def _raw_rows(self) -> Iterator[tuple[int, list[str]]]:
-        lines = (match[0] for match in re.finditer(r".*\n|.+", self.text))
-        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+        def lines() -> Iterator[str]:
+            for match in re.finditer(r".*\n|.+", self.text):
+                if match.end() - match.start() > _MAX_LINE:
+                    raise csv.Error
+                yield match[0]
+
+        reader = csv.reader(lines(), delimiter=self.delimiter, skipinitialspace=True)
         line = 1
         try:
             for cells in reader:
@@ -126,7 +150,7 @@ class Table:
                 line = reader.line_num + 1
         except csv.Error:
             raise InputError(
-                f"{self.path}, line {line}: a quote is never closed, or a cell is far too long. "
+                f"{self.path}, line {line}: a quote is never closed, or the line is far too long. "
                 "Correct that line."
             ) from None
 
@@ -164,47 +188,50 @@ class Table:
         indices: Sequence[int],
         is_data: Callable[[str], object] | None = None,
         max_rows: float = np.inf,
+        named: bool = True,
     ) -> Columns:
         """The cells below a header.
 
         Comment lines and repeats of the header are passed over. So are notes above and below the
         data: rows whose first wanted cell fails `is_data`, or, with no such test, lone texts.
+        `named` says that the header has a name for each column.
         """
+        if self.text.rstrip().count("\n") + 1 - (header.line if header else 0) > max_rows:
+            raise InputError(f"{self.path} has over {max_rows:,} rows, the limit. Split it.")
         cells: dict[int, list[str]] = {index: [] for index in indices}
         lines: list[int] = []
         end = 0
         for row in self.rows():
             if header and (row.line <= header.line or row.cells == header.cells):
                 continue
-            if row.cells[0].startswith("#") and not is_missing(row.cells[0]):
+            if _COMMENT.match(row.cells[0]):
                 continue
             if is_data(row.cell(indices[0])) if is_data else not _is_note(row):
                 end = len(lines) + 1
+                if header and named:
+                    self._check_width(row, len(header.cells))
             elif not lines:
                 continue
             lines.append(row.line)
             for index, column in cells.items():
                 column.append(row.cell(index))
-            if end > max_rows:
-                raise InputError(f"{self.path} has over {max_rows:,} rows, the limit. Split it.")
         if not end:
             raise InputError(f"{self.path} has no rows of data.")
         return Columns(self, lines[:end], {index: column[:end] for index, column in cells.items()})
 
-    def check_widths(self, header: Row) -> None:
-        """Refuse rows with more cells than names: their values would land in wrong columns."""
-        widths = Counter(len(row.cells) for row in self.after(header))
-        if self.delimiter == "," and widths and max(widths) > len(header.cells):
-            row = next(row for row in self.after(header) if len(row.cells) > len(header.cells))
-            if is_number(row.cells[len(header.cells)]):
-                raise InputError(
-                    f"{self.path}, line {row.line} has more cells than the header has names. "
-                    "If commas are decimal marks there, save the file with semicolons."
-                )
+    def _check_width(self, row: Row, names: int) -> None:
+        """Refuse more cells than names: the row's values would land in wrong columns."""
+        if self.delimiter == "," and len(row.cells) > names and is_number(row.cells[names]):
+            raise InputError(
+                f"{self.path}, line {row.line} has more cells than the header has names. "
+                "If commas are decimal marks there, save the file with semicolons."
+            )
 
 
 def _is_note(row: Row) -> bool:
     filled = [cell for cell in row.cells if cell]
+    if _TOTAL.fullmatch(filled[0].lower().rstrip(":")):
+        return True
     return not any(map(is_number, filled)) and not re.match(r"[-+.]?\d", filled[0])
 
 

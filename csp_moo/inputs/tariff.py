@@ -118,7 +118,7 @@ def _applies(period: Period, clock: pd.DatetimeIndex, holidays: tuple[str, ...])
     if period.days:
         days = set().union(*map(parse_days, period.days))
         holiday = _within(date, list(map(parse_dates, holidays)))
-        weekday = np.where(holiday, _SUNDAY, clock.dayofweek)
+        weekday = np.where(holiday, _SUNDAY, clock.day_of_week)
         applies &= np.isin(weekday, list(days)) | (holiday & (HOLIDAY in days))
     return applies
 

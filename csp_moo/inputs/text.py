@@ -56,7 +56,7 @@ def decode(data: bytes, path: Path) -> str:
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{path} is not text. Unpack it, or save it as CSV or .xlsx.")
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
+    return re.sub(r"\r\r?\n|\r", "\n", text.replace("\ufeff", ""))
 
 
 def read_data(path: Path) -> str:

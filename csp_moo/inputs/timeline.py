@@ -1,28 +1,16 @@
-"""The time of each row of a table, wherever its columns keep it."""
+"""The time stamps of a file's rows."""
 
 import datetime
-import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from csp_moo.arrays import BoolArray, FloatArray, IntArray
 from csp_moo.errors import InputError
-from csp_moo.inputs import stamps
-from csp_moo.inputs.numbers import is_number
-from csp_moo.inputs.table import Columns, Row, Table, plain
-
-_PART_NAMES = {
-    "year": "year|yr|jahr|ano",
-    "month": "month|mo|mon|monat|mes",
-    "day": "day|dy|tag|dia",
-    "hour": "hour|hr|stunde|hora|heure|he|hour (ending|beginning|of day)|period|opr hr",
-    "minute": "minute|min|minuto",
-}
-_TIME_WORDS = re.compile(r"time|date|datum|zeit|fecha|hora|mtu|stamp|epoch|start")
-_END_WORDS = re.compile(r"\b(end|ende|ending|bis|to|until|fin|he)\b")
+from csp_moo.inputs.table import Columns
+from csp_moo.scenario.weather import TimeLabel
 
 
 @dataclass(frozen=True)
@@ -72,6 +60,21 @@ class Timeline:
             )
         return step
 
+    def evident_label(self, zoned: bool) -> TimeLabel:
+        """The point of their intervals that the stamps themselves show; "start" if none.
+
+        Stamps in a stated zone may be those of another zone's year, so their span shows nothing.
+        """
+        step_s, first, last = self.step_s(), self.local_s.argmin(), self.local_s.argmax()
+        if self.seconds.max() >= 86400 and self.seconds.min() > 0:
+            return "end"
+        span = self.text(int(first))[5:10], self.seconds[first], self.text(int(last))[5:]
+        if not zoned and np.isnan(self.offset_h).all() and span == ("01-01", step_s, "01-01 00:00"):
+            return "end"
+        utc_s = self.seconds - 3600 * np.nan_to_num(self.offset_h)
+        halfway = (self.seconds % step_s == step_s / 2) & (utc_s % step_s == step_s / 2)
+        return "middle" if halfway.all() else "start"
+
 
 def joined(parts: Sequence[Timeline]) -> Timeline:
     """The rows of several files, one after the other."""
@@ -87,163 +90,3 @@ def joined(parts: Sequence[Timeline]) -> Timeline:
         np.concatenate([part.offset_h for part in parts]),
         where,
     )
-
-
-def from_parts(rows: Columns, columns: dict[str, int]) -> Timeline:
-    """Stamps from numbered columns: month, day and hour, and perhaps year and minute."""
-    part = {name: rows.complete_numbers(index, f"the {name}") for name, index in columns.items()}
-    # With no year, take a leap year, so that any date exists.
-    dates = np.column_stack([part.get("year", 0 * part["day"] + 2020), part["month"], part["day"]])
-    distinct, first_rows, inverse = np.unique(dates, axis=0, return_index=True, return_inverse=True)
-    days = [stamps.day_number(*map(int, d)) if not (d % 1).any() else None for d in distinct]
-    if None in days:
-        raise rows.refuse(first_rows[days.index(None)], columns["day"], "is no day of that month")
-    for name, most in (("hour", 100), ("minute", 60)):
-        if name in part and (bad := (part[name] < 0) | (part[name] > most)).any():
-            raise rows.refuse(int(bad.argmax()), columns[name], f"is no {name}")
-    seconds = part["hour"] * 3600 + part.get("minute", 0) * 60
-    return Timeline.of(np.array(days)[inverse.ravel()], seconds, rows)
-
-
-@dataclass(frozen=True)
-class TimeColumns:
-    """Where a table keeps its time: in numbered parts, or in a stamp and perhaps a time of day."""
-
-    parts: dict[str, int]
-    stamp: int | None = None
-    clock: int | None = None
-    serial: bool = False
-    name: str = ""
-
-    @classmethod
-    def find(cls, header: Row | None, sample: Sequence[Row]) -> Self | None:
-        """Recognise the time columns from their names and their first cells."""
-        names = dict(enumerate(header.cells)) if header else {}
-        parts = {
-            part: index
-            for part, pattern in _PART_NAMES.items()
-            for index, name in reversed(names.items())
-            if re.fullmatch(f"({pattern})( utc)?", plain(name))
-        }
-        sample = sample[:30]
-        width = min(max((len(row.cells) for row in sample), default=0), 200)
-
-        def holding(test: Callable[[str], object]) -> list[int]:
-            found = [
-                index
-                for index in range(width)
-                if 2 * sum(bool(test(row.cell(index))) for row in sample) > len(sample)
-            ]
-            return sorted(found, key=lambda i: bool(_END_WORDS.search(plain(names.get(i, "")))))
-
-        if {"month", "day", "hour"} <= parts.keys():
-            return cls(parts, name=names[parts["hour"]])
-        numeric = holding(is_number)
-        named = [i for i in numeric if _TIME_WORDS.search(plain(names.get(i, "")))]
-        dates = [
-            i for i in holding(stamps.is_stamp) if i in named or i not in numeric or not header
-        ]
-        serials = [i for i in holding(_is_serial) if i in named]
-        if not dates and not serials:
-            return None
-        stamp, name = (dates or serials)[0], names.get((dates or serials)[0], "")
-        if len({row.cell(stamp) for row in sample}) > len(sample) / 2 + 1:
-            return cls({}, stamp, None, not dates, name)
-        clocks = holding(lambda cell: re.search("[:hm]", cell.lower()) and _clock(cell) is not None)
-        if clocks:
-            return cls({}, stamp, clocks[0], not dates, f"{name} {names.get(clocks[0], '')}")
-        if "hour" in parts:
-            parts = {part: parts[part] for part in ("hour", "minute") if part in parts}
-            return cls(parts, stamp, None, not dates, f"{name} {names[parts['hour']]}")
-        return cls({}, stamp, None, not dates, name)
-
-    @property
-    def indices(self) -> list[int]:
-        """The columns to read; the first tells data from notes."""
-        return [i for i in (self.stamp, self.clock, *self.parts.values()) if i is not None]
-
-    @property
-    def names_the_end(self) -> bool:
-        """Whether the header says that stamps are the ends of their intervals."""
-        return bool(_END_WORDS.search(plain(self.name)))
-
-    def read(self, table: Table, header: Row | None, values: Sequence[int]) -> Columns:
-        """The time columns and some others."""
-        numbered = self.stamp is None or self.serial
-        test = is_number if numbered else stamps.is_stamp
-        return table.columns(header, [*self.indices, *values], test)
-
-    def timeline(self, rows: Columns, day_first: bool) -> Timeline:
-        """Parse the stamps."""
-        if self.stamp is None:
-            return from_parts(rows, self.parts)
-        timeline = self._serials(rows) if self.serial else self._written(rows, day_first)
-        for part, unit_s in (("hour", 3600), ("minute", 60)):
-            if part in self.parts:
-                count = rows.complete_numbers(self.parts[part], f"the {part}")
-                if (bad := (count < 0) | (count > 100)).any():
-                    raise rows.refuse(int(bad.argmax()), self.parts[part], f"is no {part}")
-                timeline = replace(timeline, seconds=timeline.seconds + unit_s * count)
-        if self.clock is not None:
-            clocks = _parsed(rows, self.clock, rows.cells[self.clock], _clock, "time of day")
-            timeline = replace(timeline, seconds=clocks[:, 0], offset_h=clocks[:, 1])
-        return timeline
-
-    def _serials(self, rows: Columns) -> Timeline:
-        assert self.stamp is not None
-        values = rows.complete_numbers(self.stamp, "the time")
-        seconds = _parsed(rows, self.stamp, values.tolist(), stamps.serial_seconds, "time")
-        timeline = Timeline.of((seconds // 86400).astype(int), seconds % 86400, rows)
-        return replace(timeline, offset_h=np.where(values > 1e8, 0.0, np.nan))  # Unix time is UTC
-
-    def _written(self, rows: Columns, day_first: bool) -> Timeline:
-        assert self.stamp is not None
-        dates, clocks = zip(*map(stamps.split_stamp, rows.cells[self.stamp]), strict=True)
-        day = _parsed(
-            rows, self.stamp, dates, lambda d: stamps.parse_date(d)[not day_first], "date"
-        )
-        clock = _parsed(rows, self.stamp, clocks, stamps.parse_clock, "time")
-        return replace(Timeline.of(day, clock[:, 0], rows), offset_h=clock[:, 1])
-
-
-def day_comes_first(
-    tables: Sequence[tuple[TimeColumns, Columns]], order: str | None, key: str
-) -> bool:
-    """Whether 01/02/2024 is 1 February. Any day past the 12th, in any of the tables, tells."""
-    if order:
-        return order == "day_first"
-    votes, doubtful = 0, None
-    for time, rows in tables:
-        if time.stamp is not None and not time.serial:
-            for date in {stamps.split_stamp(cell)[0] for cell in rows.cells[time.stamp]}:
-                day_first, month_first = stamps.parse_date(date)
-                votes += (month_first is None) - (day_first is None)
-                if day_first != month_first and "." not in date:
-                    doubtful = f"{rows.table.path}: {date}"
-    if votes == 0 and doubtful:
-        raise InputError(
-            f'{doubtful} can be read two ways. Set {key} to "day_first" or "month_first".'
-        )
-    return votes >= 0
-
-
-def _clock(cell: str) -> stamps.Clock | None:
-    """A time of day, or the start of a span of them."""
-    span = re.fullmatch(r"(\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)", cell)
-    return stamps.parse_clock(span[1] if span else cell) if cell else None
-
-
-def _is_serial(cell: str) -> bool:
-    found = re.fullmatch(r"([0-9]+)([.,]\d+)?", cell)
-    return bool(found and stamps.serial_seconds(float(found[1])))
-
-
-def _parsed(
-    rows: Columns, column: int, texts: Sequence[Any], parse: Callable[[Any], object], what: str
-) -> np.ndarray:
-    known = {text: parse(text) for text in dict.fromkeys(texts)}
-    for text, value in known.items():
-        if value is None:
-            raise rows.refuse(texts.index(text), column, f"is no {what}. Correct it")
-    position = {text: index for index, text in enumerate(known)}
-    return np.array(list(known.values()))[[position[text] for text in texts]]

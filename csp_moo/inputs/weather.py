@@ -11,15 +11,17 @@ from csp_moo import shipped
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.gaps import fill_gaps
-from csp_moo.inputs.sun import daylight_delay_minutes, sun_vectors
+from csp_moo.inputs.sun import sun_vectors
 from csp_moo.inputs.timeline import Timeline
-from csp_moo.inputs.weather_formats import Record, read_record, without_codes
+from csp_moo.inputs.weather_checks import plausible, timing_notices
+from csp_moo.inputs.weather_formats import read_record
+from csp_moo.inputs.weather_table import Record
 from csp_moo.inputs.year import LEAP_DAY_NOTICE, Circle, first_conflict, years_of
 from csp_moo.inputs.zones import row_offsets_h, standard_offset_h
 from csp_moo.scenario.weather import WeatherSettings
 
 _BEFORE_STAMP = {"start": 0.0, "middle": 0.5, "end": 1.0}
-_MAX_DELAY_MINUTES = 20
+_MAX_FROM_SOLAR_TIME_H = 3
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ def read_weather(settings: WeatherSettings, tariff_zone: str | None = None) -> W
             "Set weather.latitude, weather.longitude and weather.utc_offset."
         )
     utc_offset = _site_offset_h(record, settings, tariff_zone, longitude, notices)
-    dni, temperature = _plausible(record, settings, notices)
+    dni, temperature = plausible(record, settings, notices)
 
     timeline, step_s = record.timeline, record.timeline.step_s()
     label, zone = settings.time_label or record.label, settings.timezone or record.zone
@@ -104,8 +106,7 @@ def read_weather(settings: WeatherSettings, tariff_zone: str | None = None) -> W
     lead_s = _BEFORE_STAMP[label] * step_s
     offset_h = np.where(np.isnan(timeline.offset_h), utc_offset, timeline.offset_h)
     if zone:
-        start_s = timeline.local_s - lead_s
-        offset_h = row_offsets_h(timeline, start_s, temperature, zone, "weather.timezone")
+        offset_h = row_offsets_h(timeline, lead_s, temperature, zone, "weather.timezone")
     real = ~np.isnan(offset_h)
     timeline, circle = timeline.take(real), Circle.of(timeline.take(real))
     shift_s = (utc_offset - offset_h[real]) * 3600 + settings.time_shift_minutes * 60
@@ -117,7 +118,7 @@ def read_weather(settings: WeatherSettings, tariff_zone: str | None = None) -> W
     )
     if circle.leap:
         notices.append(LEAP_DAY_NOTICE)
-    notices += _timing_notices(dni, latitude, longitude, utc_offset, settings)
+    notices += timing_notices(dni, latitude, longitude, utc_offset, settings)
     stated = "the offsets that they state" if not np.isnan(timeline.offset_h).all() else None
     clock = stated or zone or "standard time"
     return Weather(
@@ -147,7 +148,13 @@ def _site_offset_h(
     if own and "/" in own:
         return standard_offset_h(own, year)
     if tariff_zone:
-        return standard_offset_h(tariff_zone, max(year, 2018))
+        offset_h = standard_offset_h(tariff_zone, max(year, 2018))
+        if abs((offset_h - longitude / 15 + 12) % 24 - 12) > _MAX_FROM_SOLAR_TIME_H:
+            notices.append(
+                f"The site's standard time is taken from tariff.timezone, as UTC{offset_h:+g}, "
+                "which is far from its solar time. If it is another, set weather.utc_offset."
+            )
+        return offset_h
     stated_h = np.append(record.timeline.offset_h, standard_offset_h(own, year) if own else np.nan)
     if np.nan_to_num(stated_h).any():
         return float(np.nanmin(stated_h))
@@ -157,35 +164,6 @@ def _site_offset_h(
         "An hour off moves every tariff period: set weather.utc_offset or tariff.timezone."
     )
     return guess_h
-
-
-def _plausible(
-    record: Record, settings: WeatherSettings, notices: list[str]
-) -> tuple[FloatArray, FloatArray]:
-    dni, temperature = without_codes(record.dni_w_m2, record.temperature_c)
-    dni = dni * settings.dni_scale
-    where, highest = record.timeline.where, np.nan_to_num(dni).max()
-    if 0 < highest < 5:
-        raise InputError(
-            f"{where(int(np.nanargmax(dni)))}: the highest DNI is {highest:g}, which looks like "
-            "kW/m². Give W/m², or set weather.dni_scale = 1000."
-        )
-    if (bad := (dni > 1500) | (dni < -50)).any():
-        row = int(bad.argmax())
-        raise InputError(
-            f"{where(row)}: a DNI of {dni[row]:g} W/m² is impossible. Check the unit and "
-            "weather.dni_scale, or empty the cell if it is a code."
-        )
-    if (bad := (temperature > 60) | (temperature < -80)).any():
-        row = int(bad.argmax())
-        unit = "kelvin" if np.nanmin(temperature) > 190 else "tenths of a degree or in °F"
-        raise InputError(
-            f"{where(row)}: an air temperature of {temperature[row]:g} °C is impossible. If the "
-            f"column is in {unit}, convert it to °C; if this is a code, empty the cell."
-        )
-    if (dni < 0).any():
-        notices.append(f"{(dni < 0).sum():,} slightly negative DNI values are taken as 0.")
-    return np.maximum(dni, 0) + 0.0, temperature
 
 
 def _one_year_in_order(timeline: Timeline, notices: list[str]) -> np.ndarray:
@@ -237,6 +215,7 @@ def _hourly(
     grid_s = phase_s + step_s * np.arange(count)
 
     grid, gaps = fill_gaps(grid, step_s)
+    gaps = [gap for gap in gaps if not circle.drops(grid_s[gap[0]], gap[1] * 3600)]
     for first, hours in gaps:
         if hours > settings.max_gap_hours or np.isnan(grid).any():
             raise InputError(
@@ -250,26 +229,3 @@ def _hourly(
             f"filled; the first is at {circle.text(grid_s[gaps[0][0]])}."
         )
     return circle.hourly_sums(grid_s, np.full(count, step_s), grid)[circle.model_hours()]
-
-
-def _timing_notices(
-    dni: FloatArray, latitude: float, longitude: float, utc_offset: float, settings: WeatherSettings
-) -> list[str]:
-    summer, winter = daylight_delay_minutes(dni, latitude, longitude, utc_offset)
-    if 40 < abs(summer - winter) < 80:
-        return [
-            f"Daylight moves by {abs(summer - winter):.0f} minutes between summer and winter, as in "
-            "clock time. If so, set weather.timezone."
-        ]
-    delays = [delay for delay in (summer, winter) if not np.isnan(delay)]
-    if not delays:
-        return []
-    delay = delays[0] if np.ptp(delays) > 720 else float(np.mean(delays))
-    if abs(delay) <= _MAX_DELAY_MINUTES:
-        return []
-    # Files are mistimed by half hours, and the measure is only good to about ten minutes.
-    shift = settings.time_shift_minutes - 30 * round(delay / 30)
-    return [
-        f"Daylight is centred {abs(delay):.0f} minutes {'after' if delay > 0 else 'before'} solar "
-        f"noon. If the site is right, weather.time_shift_minutes = {shift:g} would correct it."
-    ]

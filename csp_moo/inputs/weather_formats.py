@@ -2,45 +2,25 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.numbers import is_number, parse_number
-from csp_moo.inputs.table import Columns, Row, Table, pick_column, plain
+from csp_moo.inputs.table import Columns, Row, Table, plain
 from csp_moo.inputs.text import read_data
-from csp_moo.inputs.timeline import TimeColumns, Timeline, day_comes_first, from_parts
+from csp_moo.inputs.time_columns import TimeColumns, from_parts
+from csp_moo.inputs.weather_table import Record, find_header, named_columns, plain_record
 from csp_moo.inputs.zones import zone_in
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
 
-_DNI = re.compile(r"(dni|dn|gb n|bni|beam|direct normal|direct beam|normal beam|direktnormal\w*)\b")
-_TEMPERATURE = re.compile(
-    r"(t2m|tdry|t ?amb\w*|t ?air|ta|t|dry ?bulb|(air|ambient|luft) ?temp\w*|temp\w*|ambient)\b"
-)
-_NOT_A_VALUE = re.compile(r"source|uncert|flag|units|illum|dew|clear ?sky|module|cell|wet")
 _TMY2_SITE = re.compile(
     r"\s*\d{5} .{0,40}? (-?\d+) +([NS]) +(\d+) +(\d+) +([EW]) +(\d+) +(\d+) +-?\d+\s*$", re.I | re.M
 )
-
-
-@dataclass(frozen=True)
-class Record:
-    """A weather file's rows as they stand. `zone` is that of the stamps, `utc_offset` the site's."""
-
-    format: str
-    timeline: Timeline
-    dni_w_m2: FloatArray
-    temperature_c: FloatArray
-    label: TimeLabel
-    latitude: float | None = None
-    longitude: float | None = None
-    zone: str | None = None
-    utc_offset: float | None = None
-    notices: list[str] = field(default_factory=list)
 
 
 def read_record(path: Path, settings: WeatherSettings) -> Record:
@@ -48,12 +28,12 @@ def read_record(path: Path, settings: WeatherSettings) -> Record:
     text = read_data(path)
     if re.match(r"\s*\{", text):
         return _pvgis_json(text, path, settings)
-    if site := _TMY2_SITE.search(text[:1000]):
-        return _tmy2(text, path, site)
+    if station := _TMY2_SITE.search(text[:1000]):
+        return _tmy2(text, path, station)
     table = Table.of(text, path)
     if periods := table.find(lambda cells: "data periods" in cells):
         return _epw(table, periods)
-    header = _header(table, settings)
+    header = find_header(table, settings)
     above = [row for row in table.head if row.line < header.line]
     if "time utc" in map(plain, header.cells) and "gb n" in map(plain, header.cells):
         return _pvgis(table, header, "\n".join(",".join(row.cells) for row in above), settings)
@@ -63,64 +43,7 @@ def read_record(path: Path, settings: WeatherSettings) -> Record:
         site = dict(zip(map(plain, names.cells), values.cells, strict=False))
         if {"latitude", "lat"} & site.keys() and {"longitude", "lon", "lng"} & site.keys():
             return _sam(table, header, site, settings)
-    return _plain(table, header, settings)
-
-
-def _header(table: Table, settings: WeatherSettings) -> Row:
-    wanted = plain(settings.dni_column or "")
-    header = table.find(
-        lambda cells: (
-            sum(map(bool, cells)) > 2
-            and any(wanted in c if wanted else _names(_DNI, c) for c in cells)
-        )
-    )
-    if header is None:
-        raise InputError(
-            f"{table.path} is no weather file that we know: it has no DNI column. Use EPW, TMY2, "
-            "TMY3, SAM CSV, PVGIS, or a table of time, DNI and temperature "
-            "(weather.dni_column names an unusual column)."
-        )
-    return header
-
-
-def _names(pattern: re.Pattern[str], name: str) -> bool:
-    return bool(pattern.match(name)) and not _NOT_A_VALUE.search(name)
-
-
-def _named_columns(
-    table: Table, header: Row, settings: WeatherSettings
-) -> tuple[Record, TimeColumns, tuple[str, str]]:
-    """Time, DNI and temperature by the header's names; also those two names, with their units."""
-    table.check_widths(header)
-    below = table.after(header)
-    time = TimeColumns.find(header, below)
-    if time is None:
-        raise InputError(f"{table.path} has no time column. Add one, such as 2024-01-31 13:00.")
-    units = below[0] if not any(map(is_number, below[0].cells)) else Row(0, [])
-    names = {i: name for i, name in enumerate(header.cells) if name and i not in time.indices}
-    columns = []
-    for pattern, key in ((_DNI, "dni_column"), (_TEMPERATURE, "temperature_column")):
-        wanted = getattr(settings, key)
-        found = {i: name for i, name in names.items() if _names(pattern, plain(name))}
-        if not wanted and not found:
-            raise InputError(
-                f"{table.path} has no column for the air temperature. Add one, or name it with "
-                f"weather.{key}."
-            )
-        columns.append(
-            pick_column(table.path, names if wanted else found, wanted, f"weather.{key}")
-        )
-    rows = time.read(table, header, columns)
-    day_first = day_comes_first([(time, rows)], settings.date_order, "weather.date_order")
-    dni, temperature = columns
-    record = Record(
-        "", time.timeline(rows, day_first), rows.numbers(dni), rows.numbers(temperature), "start"
-    )
-    return (
-        record,
-        time,
-        (names[dni] + units.cell(dni), names[temperature] + units.cell(temperature)),
-    )
+    return plain_record(table, header, settings)
 
 
 def _site(record: Record, path: Path, cells: Iterable[str | float]) -> Record:
@@ -149,7 +72,7 @@ def _site(record: Record, path: Path, cells: Iterable[str | float]) -> Record:
 def _epw(table: Table, periods: Row) -> Record:
     left = [plain(cell) for cell in periods.cells].index("data periods")
     parts = {name: left + i for i, name in enumerate(("year", "month", "day", "hour", "minute"))}
-    rows = table.columns(periods, [*parts.values(), left + 6, left + 14], is_number)
+    rows = table.columns(periods, [*parts.values(), left + 6, left + 14], is_number, named=False)
     minute = rows.complete_numbers(parts.pop("minute"), "the minute")
     timeline = from_parts(rows, parts)
     label: TimeLabel = "end"
@@ -192,17 +115,14 @@ def _is_tmy3_site(row: Row, header: Row) -> bool:
 
 
 def _tmy3(table: Table, header: Row, above: list[Row], settings: WeatherSettings) -> Record:
-    record, _, _ = _named_columns(table, header, settings)
-    day, seconds, notices = record.timeline.day, record.timeline.seconds, []
-    # A spreadsheet turns 24:00 into 00:00 and leaves the date.
-    wrapped = np.append(False, (np.diff(day) == 0) & (np.diff(seconds) < -22 * 3600))
-    seconds = seconds + 86400 * wrapped
+    record, _, _ = named_columns(table, header, settings)
+    seconds, notices = record.timeline.seconds, []
     minutes = np.unique(seconds % 3600) / 60
     if len(minutes) == 1 and minutes[0] and seconds.min() >= 3600:
         seconds = seconds - 60 * minutes[0]
         notices.append(
-            f"Stamps run from 01:{minutes[0]:02.0f} to 24:{minutes[0]:02.0f}. They are read as TMY3 "
-            "numbers its hours: the first is 00:00 to 01:00."
+            f"Stamps run from 01:{minutes[0]:02.0f} to 24:{minutes[0]:02.0f}. They are read as "
+            "TMY3 numbers its hours: the first is 00:00 to 01:00."
         )
     timeline = replace(record.timeline, seconds=seconds)
     record = replace(record, format="TMY3", timeline=timeline, label="end", notices=notices)
@@ -214,11 +134,17 @@ def _tmy3(table: Table, header: Row, above: list[Row], settings: WeatherSettings
 
 def _tmy2(text: str, path: Path, site: re.Match[str]) -> Record:
     numbered = enumerate(text[site.end() :].split("\n"), 1 + text.count("\n", 0, site.end()))
-    lines = {number: line.strip(' \t"') for number, line in numbered if line.strip(' \t",;')}
+    lines = {number: line.strip(' \t",;') for number, line in numbered if line.strip(' \t",;')}
     spans = ((0, 2), (2, 4), (4, 6), (6, 8), (22, 26), (66, 70))
     cells = {i: [line[a:b].strip() for line in lines.values()] for i, (a, b) in enumerate(spans)}
     if not lines:
         raise InputError(f"{path} has no rows of data.")
+    ((width, _),) = Counter(map(len, lines.values())).most_common(1)
+    if odd := [number for number, line in lines.items() if len(line) != width]:
+        raise InputError(
+            f"{path}, line {odd[0]} is not as long as the others, but TMY2 keeps each value in a "
+            "fixed place. Correct that line."
+        )
     rows = Columns(Table(path, "", ","), list(lines), cells)
     timeline = from_parts(rows, {"year": 0, "month": 1, "day": 2, "hour": 3})
     tenths_c = rows.numbers(5)
@@ -230,22 +156,29 @@ def _tmy2(text: str, path: Path, site: re.Match[str]) -> Record:
 
 
 def _sam(table: Table, header: Row, site: dict[str, str], settings: WeatherSettings) -> Record:
-    record, time, _ = _named_columns(table, header, settings)
-    seconds = record.timeline.seconds
-    label: TimeLabel = "end" if seconds.max() >= 86400 else "start"
-    if "minute" in time.parts and label == "start":
-        label = "middle"  # SAM takes a stamp with minutes as the instant of its values
+    time = TimeColumns.find(header, table.after(header))
+    if time and time.stamp is None:
+        record, _, _ = named_columns(table, header, settings)
+        # SAM takes a stamp with minutes as the instant of its values.
+        label: TimeLabel = "middle" if "minute" in time.parts else "start"
+        label = "end" if record.timeline.seconds.max() >= 86400 else label
+        record = replace(record, format="SAM CSV", label=label)
+    else:  # other producers put the site above the table as SAM does
+        record = plain_record(table, header, settings)
 
     def first(*names: str) -> str:
         return next((site[name] for name in names if name in site), "")
 
-    latitude, longitude = first("latitude", "lat"), first("longitude", "lon", "lng")
-    record = replace(record, format="SAM CSV", label=label)
-    zone = first("time zone", "timezone", "tz")
-    record = _site(record, table.path, (latitude, longitude, zone))
+    place = first("latitude", "lat"), first("longitude", "lon", "lng")
+    zone, own_zone = first("time zone", "timezone", "tz"), record.zone
+    if is_number(seconds := first("utc offset seconds")):
+        zone = f"{parse_number(seconds, '.') / 3600:.4f}"
+    record = _site(record, table.path, (*place, zone))
+    # Downloads come in UTC on request, so a 0 alone does not tell the site's standard time.
+    offset_h = record.utc_offset or None
     if is_number(local := first("local time zone")):
-        record = replace(record, utc_offset=_site(record, table.path, ("", "", local)).utc_offset)
-    return record
+        offset_h = _site(record, table.path, (*place, local)).utc_offset
+    return replace(record, zone=own_zone or record.zone or zone_in(zone), utc_offset=offset_h)
 
 
 def _pvgis_instants(record: Record, offset_h: float) -> Record:
@@ -258,7 +191,7 @@ def _pvgis(table: Table, header: Row, above: str, settings: WeatherSettings) -> 
         found = re.search(name + r"[^:\n]*:[\s,]*(-?\d+(?:[.,]\d+)?)", above, re.IGNORECASE)
         return found[1].replace(",", ".") if found else ""
 
-    record, _, _ = _named_columns(table, header, settings)
+    record, _, _ = named_columns(table, header, settings)
     record = _site(record, table.path, (stated("latitude"), stated("longitude"), ""))
     offset_h = float(stated("irradiance time offset") or 0)
     return _pvgis_instants(replace(record, format="PVGIS CSV"), offset_h)
@@ -278,42 +211,3 @@ def _pvgis_json(text: str, path: Path, settings: WeatherSettings) -> Record:
         ) from None
     table = Table(path, "\n".join(lines), "\t")
     return replace(_pvgis(table, table.head[0], above, settings), format="PVGIS JSON")
-
-
-def _plain(table: Table, header: Row, settings: WeatherSettings) -> Record:
-    record, time, (dni_name, temperature_name) = _named_columns(table, header, settings)
-    timeline, step_s = record.timeline, record.timeline.step_s()
-    label: TimeLabel = "start"
-    if time.names_the_end or timeline.seconds.max() >= 86400:
-        label = "end"
-    elif (timeline.seconds % step_s == step_s / 2).all() and np.isnan(timeline.offset_h).all():
-        label = "middle"
-    notices = []
-    if settings.time_label is None:
-        notices.append(f"Each stamp is taken as the {label} of its interval (weather.time_label).")
-
-    dni, temperature = without_codes(record.dni_w_m2, record.temperature_c)
-    if unit := re.search(r"(k?)w(h?) ?[/_ ]? ?m", dni_name.lower()):
-        dni = dni * (1000 if unit[1] else 1) * (3600 / step_s if unit[2] else 1)
-    if re.search(r"\b(k|kelvin|deg ?k)$", plain(temperature_name)):
-        temperature = temperature - 273.15
-    elif re.search(r"\b(f|fahrenheit|deg ?f)$", plain(temperature_name)):
-        temperature = (temperature - 32) / 1.8
-    return Record(
-        "plain table",
-        timeline,
-        dni,
-        temperature,
-        label,
-        zone=zone_in(time.name),
-        notices=notices,
-    )
-
-
-def without_codes(dni: FloatArray, temperature: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """NaN in place of the usual codes for a missing value, none of which can be measured."""
-    codes = [-99, -99.9, -999, -999.9, -9900, -9999, -9999.9, -99999, 9999, 9999.9, 99999]
-    return (
-        np.where(np.isin(dni, codes), np.nan, dni),
-        np.where(np.isin(temperature, [*codes, 99.9, 999, 999.9]), np.nan, temperature),
-    )

@@ -63,10 +63,13 @@ class Circle:
         hours = round(self.length_s / 3600)
         hour = np.floor(start_s / 3600).astype(int)
         inside_s = np.minimum(length_s, (hour + 1) * 3600 - start_s)
-        sums = np.bincount(hour % hours, values * (inside_s / 3600), hours)
-        return sums + np.bincount(
-            (hour + 1) % hours, values * ((length_s - inside_s) / 3600), hours
-        )
+        own = np.bincount(hour % hours, values * (inside_s / 3600), hours)
+        spilt = np.bincount((hour + 1) % hours, values * ((length_s - inside_s) / 3600), hours)
+        return np.asarray(own + spilt, dtype=float)
+
+    def drops(self, start_s: float, length_s: float) -> bool:
+        """Whether an interval lies wholly in 29 February."""
+        return self.leap and 0 <= start_s - _LEAP_DAY * 86400 <= 86400 - length_s
 
     def model_hours(self) -> IntArray:
         """Which hours of the circle the model year keeps."""

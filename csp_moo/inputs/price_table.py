@@ -1,0 +1,120 @@
+"""Prices in a table: its header, the columns that could hold them, and their unit."""
+
+import re
+from pathlib import Path
+
+from csp_moo.errors import InputError, quoted
+from csp_moo.inputs.numbers import is_missing, is_number
+from csp_moo.inputs.stamps import is_stamp
+from csp_moo.inputs.table import ONE_COLUMN, Row, Table, plain
+from csp_moo.inputs.time_columns import TimeColumns
+
+_CURRENCIES = "EUR|USD|GBP|CHF|PLN|NOK|SEK|DKK|CZK|HUF|RON|BGN|UAH|AUD|CAD|ZAR|MAD|CLP|CNY|INR|AED"
+_SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "USD"}
+_CENTS = r"¢|c€|(?<![a-z])((eur|euro|us)?cents?|c[eé]ntim[oe]s|pence|[øö]re)(?![a-z])"
+# Short forms count only before a unit of energy: CT is also a state, and C a zone.
+_SHORT_CENTS = r"(?<![a-z])(cts?|c|p|rp|ore)\.?(([ _]?(€|eur))?[ _]?(/|per|pro|je)?[ _]?k| ?/ ?m)w"
+_VOLUME = re.compile(r"volum|load|demand|[\[(_ ][kmg]wh?[\])]?$")
+_PRICE = re.compile(r"pri[cxsj]|pre[iczç]|lmp|cost|tarif|rate|factor|/|[ _]per[ _]|cent|ct[ _]")
+
+
+def currency_in(text: str) -> str | None:
+    """The currency that a header or label names."""
+    code = re.search(rf"(?<![A-Z])({_CURRENCIES})(?![A-Z])", text.upper())
+    return (
+        code[1] if code else next((c for sign, c in _SIGNS.items() if sign in text.lower()), None)
+    )
+
+
+def per_mwh(path: Path, unit: str) -> float:
+    """The factor that turns prices in the unit that a text names into whole currency per MWh."""
+    text = re.sub(r"(?<=[km]w)[ ·.-]h\b", "h", unit.lower())
+    cents = re.search(f"{_CENTS}|{_SHORT_CENTS}", text)
+    if (cents or re.search(r"[\[(]cts?[\])]", text)) and not re.search("[km]wh", text):
+        raise InputError(
+            f"{path}: {quoted(unit.strip())} is in cents, but of what? "
+            "Write ct/kWh or ct/MWh there."
+        )
+    return (1000 if "kwh" in text else 1) / (100 if cents else 1)
+
+
+def rejoined(table: Table) -> Table:
+    """One column with decimal commas looks like two of whole numbers."""
+    rows = [row for row in table.head if is_number(row.cells[0])]
+    pairs = all(re.fullmatch(r"-?[\d.]+(,\d+)?", ",".join(row.cells)) for row in rows)
+    if table.delimiter != "," or len(rows) < len(table.head) / 2 or not pairs:
+        return table
+    if _counts_up([row.cells[0] for row in rows]) or is_stamp(rows[0].cells[0]):
+        return table
+    above = [row for row in table.head if row.line < rows[0].line]
+    if above and len(above[-1].cells) == 2:
+        return table
+    return Table(table.path, table.text, ONE_COLUMN)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return cells[0] in ("0", "1") and cells == [str(int(cells[0]) + i) for i in range(len(cells))]
+
+
+def find_header(table: Table) -> tuple[Row | None, dict[int, str]]:
+    """The row of names above the data, and the names with any row of units below it."""
+
+    def is_data(row: Row) -> bool:
+        filled = [cell for cell in row.cells if cell]
+        return is_number(filled[0]) or is_stamp(filled[0]) or any(map(is_stamp, filled[1:3]))
+
+    head = table.head
+    first = next((i for i in range(len(head)) if all(map(is_data, head[i : i + 4]))), None)
+    if first is None:
+        raise InputError(
+            f"{table.path} is no price file that we know. Use an ENTSO-E, SMARD or OMIE export, "
+            "a table of time and price, or one column of 8,760 prices."
+        )
+    if first == 0:
+        return None, {}
+    header, units = head[first - 1], Row(0, [])
+    filled = [cell for cell in header.cells if cell]
+    only_units = all(re.search(r"wh\b|^\W*$|^[\[(].*[\])]$", cell.lower()) for cell in filled)
+    if first > 1 and only_units and len(head[first - 2].cells) >= max(len(header.cells), 2):
+        header, units = head[first - 2], header
+    if len(header.cells) == 1 and len(head[first].cells) > 1:
+        return Row(header.line, [""] * 1000), {}  # a title, not names
+    return header, {i: f"{name} {units.cell(i)}".strip() for i, name in enumerate(header.cells)}
+
+
+def number_columns(
+    table: Table, header: Row | None, names: dict[int, str], time: TimeColumns | None
+) -> dict[int, str]:
+    """The columns that could hold prices: not the time, text, row numbers or empty ones."""
+    sample = [row for row in table.after(header) if any(map(is_number, row.cells))]
+    found = {}
+    for index in range(min(max((len(row.cells) for row in sample), default=0), 1000)):
+        cells = [row.cell(index) for row in sample if not is_missing(row.cell(index))]
+        name = names.get(index) or f"column {index + 1}"
+        if (time and index in time.indices) or 2 * sum(map(is_number, cells)) <= len(cells):
+            continue
+        counter = re.fullmatch(r"column \d+|unnamed.*|index|id|nr?|no|row|hour|time|", plain(name))
+        if not (counter and len(sample[0].cells) > 1 and len(cells) > 2 and _counts_up(cells)):
+            found[index] = name
+    return found
+
+
+def without_volumes(names: dict[int, str]) -> dict[int, str]:
+    """The columns whose names do not say that they hold energy or power."""
+    return {
+        index: name
+        for index, name in names.items()
+        if not _VOLUME.search(name.lower()) or _PRICE.search(name.lower()) or currency_in(name)
+    }
+
+
+def refuse_unread_times(table: Table, header: Row | None) -> None:
+    """Times that we cannot read must not make a bare column, which is joined by row."""
+    sample = table.after(header)
+    row = sample[len(sample) // 2]
+    for cell in row.cells:
+        if not is_number(cell) and re.search(r"\d[-:/. h]\d|^\d+[- ]?[a-z]{3}", cell.lower()):
+            raise InputError(
+                f"{table.path}, line {row.line}: {quoted(cell)} is no date and time that we can "
+                "read. Write them as 2024-01-31 13:00."
+            )
