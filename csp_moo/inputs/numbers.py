@@ -3,7 +3,11 @@
 import re
 from collections.abc import Iterable
 
+CURRENCIES = "EUR|USD|GBP|CHF|PLN|NOK|SEK|DKK|CZK|HUF|RON|BGN|UAH|AUD|CAD|NZD|MXN|BRL|CLP|ZAR|MAD"
+CURRENCIES += "|CNY|JPY|INR|AED|SAR"
+_CURRENCY = re.compile(rf"^(?:{CURRENCIES}) ?(?=[-\d])|(?<=\d) ?(?:{CURRENCIES})$", re.IGNORECASE)
 _MISSING = {"", "-", "--", "–", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "#nv", "n.a."}
+_USUAL = re.compile(r"-?\d{1,20}(\.(\d{1,2}|\d{4,20}))?", re.ASCII)  # needs no second look
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -11,7 +15,7 @@ _SPELLINGS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ", "€$£")
 
 
 def _tidy(cell: str) -> str:
-    text = cell.translate(_SPELLINGS).lower().strip(" '")
+    text = _CURRENCY.sub("", cell.translate(_SPELLINGS)).lower().strip(" '")
     text = re.sub(r"^([+-]) +", r"\1", text)
     return f"-{text[1:-1].strip()}" if text[:1] + text[-1:] == "()" else text
 
@@ -23,6 +27,8 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number in any spelling."""
+    if _USUAL.fullmatch(cell):
+        return True
     text = _tidy(cell)
     return len(text) < 64 and bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
@@ -30,7 +36,8 @@ def is_number(cell: str) -> bool:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that these cells show to be the decimal one, if they agree on any."""
     marks = set()
-    for text in (_tidy(cell) for cell in cells if len(cell) < 64):
+    for cell in cells:
+        text = cell if _USUAL.fullmatch(cell) else _tidy(cell) if len(cell) < 64 else ""
         if _EITHER.fullmatch(text):
             continue
         if grouped := _GROUPED.fullmatch(text):
@@ -43,6 +50,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def parse_number(cell: str, decimal: str | None) -> float:
     """A cell's value, or NaN if it is missing. `decimal` settles 1,234 and 1.234."""
+    if _USUAL.fullmatch(cell):
+        return float(cell)
     if is_missing(cell):
         return float("nan")
     if not is_number(cell):

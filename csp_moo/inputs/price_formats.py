@@ -16,7 +16,7 @@ from csp_moo.inputs.table import Columns, Row, Table, pick_column, plain
 from csp_moo.inputs.text import MAX_DATA_BYTES, too_large
 from csp_moo.inputs.time_columns import TimeColumns, day_comes_first
 from csp_moo.inputs.timeline import Timeline, joined
-from csp_moo.inputs.zones import CENTRAL_EUROPE, zone_as_kept, zone_in
+from csp_moo.inputs.zones import CENTRAL_EUROPE, stated_zone, zone_as_kept
 from csp_moo.scenario.tariff import Series
 from csp_moo.scenario.weather import TimeLabel
 
@@ -94,7 +94,9 @@ def _sheet(table: Table, series: Series) -> _Sheet:
     table = price_table.rejoined(_upright(table))
     header, names = price_table.find_header(table)
     time = TimeColumns.find(header, table.after(header))
-    format_name, zone = _producer(time, names)
+    notices: list[str] = []
+    zone = stated_zone(table, header, time.name if time else "", notices)
+    format_name, zone = _producer(time, names, zone)
     if time is None:
         price_table.refuse_unread_times(table, header)
     candidates = price_table.number_columns(table, header, names, time)
@@ -113,7 +115,7 @@ def _sheet(table: Table, series: Series) -> _Sheet:
     sequences = [i for i, name in names.items() if plain(name) == "sequence"]
     wanted = [column, *units, *sequences]
     rows = time.read(table, header, wanted) if time else table.columns(header, wanted, is_number)
-    values, notices = rows.numbers(column), []
+    values = rows.numbers(column)
     if (
         sequences
         and format_name == "ENTSO-E"
@@ -121,12 +123,12 @@ def _sheet(table: Table, series: Series) -> _Sheet:
     ):
         values[later] = np.nan
         notices.append("Of several auctions for the same hours, the lowest sequence is used.")
-    unit = " ".join([*(_only_unit(rows, index, values) for index in units), candidates[column]])
-    if "wh" not in unit.lower():  # a title may state it
-        above = (
-            cell for row in table.head if header and row.line < header.line for cell in row.cells
-        )
-        unit += " " + next((cell for cell in above if re.search("[km]wh", cell.lower())), "")
+    beside = " ".join(_only_unit(rows, index, values) for index in units)
+    above = (cell for row in table.head if header and row.line < header.line for cell in row.cells)
+    unit = candidates[column]
+    for more in (beside, next((cell for cell in above if re.search("[km]wh", cell.lower())), "")):
+        if "wh" not in unit.lower():  # the nearest statement wins: another may be of a volume
+            unit += f" {more}"
     if (factor := price_table.per_mwh(table.path, unit)) != 1:
         notices.append(
             f"{quoted(unit.strip())} is multiplied by {factor:g}, to give prices per MWh."
@@ -134,7 +136,7 @@ def _sheet(table: Table, series: Series) -> _Sheet:
     record = Record(
         format_name,
         candidates[column],
-        price_table.currency_in(f"{unit} {rows.cells[column][0]}"),
+        price_table.currency_in(f"{_currency_of_cells(rows, column)} {beside} {unit}"),
         values * factor,
         zone=zone,
         label="end" if time and time.names_the_end else "start",
@@ -144,11 +146,13 @@ def _sheet(table: Table, series: Series) -> _Sheet:
     return _Sheet(record, time, rows)
 
 
-def _producer(time: TimeColumns | None, names: dict[int, str]) -> tuple[str, str | None]:
-    """The format, and the zone that it or the header gives."""
+def _producer(
+    time: TimeColumns | None, names: dict[int, str], zone: str | None
+) -> tuple[str, str | None]:
+    """The format, and the zone that the file states or else the format's own."""
     if time is None:
-        return "bare column", None
-    zone, header = zone_in(time.name), " ".join(names.values()).lower()
+        return "bare column", zone
+    header = " ".join(names.values()).lower()
     if plain(time.name).startswith("mtu"):
         return "ENTSO-E", CENTRAL_EUROPE if zone in (None, "UTC+1") else zone  # its CET is a clock
     smard = re.match("datum (von|anfang|uhrzeit)|start date|date (start|time of)", plain(time.name))
@@ -181,6 +185,16 @@ def _only_unit(rows: Columns, column: int, values: FloatArray) -> str:
             raise rows.refuse(
                 row, column, f"follows {quoted(first)}. Convert all prices to one unit"
             )
+    return first
+
+
+def _currency_of_cells(rows: Columns, column: int) -> str:
+    """The one currency that is written beside the prices, as in "51.00 PLN"."""
+    cells = rows.cells[column]
+    found = {cell: code for cell in dict.fromkeys(cells) if (code := price_table.currency_in(cell))}
+    first = next(iter(found.values()), "")
+    for cell in (cell for cell, code in found.items() if code != first):
+        raise rows.refuse(cells.index(cell), column, f"follows {first}. Convert to one currency")
     return first
 
 

@@ -4,26 +4,33 @@ import re
 from pathlib import Path
 
 from csp_moo.errors import InputError, quoted
-from csp_moo.inputs.numbers import is_missing, is_number
+from csp_moo.inputs.numbers import CURRENCIES, is_missing, is_number
 from csp_moo.inputs.stamps import is_stamp
 from csp_moo.inputs.table import ONE_COLUMN, Row, Table, plain
 from csp_moo.inputs.time_columns import TimeColumns
 
-_CURRENCIES = "EUR|USD|GBP|CHF|PLN|NOK|SEK|DKK|CZK|HUF|RON|BGN|UAH|AUD|CAD|ZAR|MAD|CLP|CNY|INR|AED"
-_SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "USD"}
+_SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "$"}
+_DOLLARS = {"USD", "AUD", "CAD", "NZD", "MXN", "BRL", "CLP"}
 _CENTS = r"¢|c€|(?<![a-z])((eur|euro|us)?cents?|c[eé]ntim[oe]s|pence|[øö]re)(?![a-z])"
 # Short forms count only before a unit of energy: CT is also a state, and C a zone.
 _SHORT_CENTS = r"(?<![a-z])(cts?|c|p|rp|ore)\.?(([ _]?(€|eur))?[ _]?(/|per|pro|je)?[ _]?k| ?/ ?m)w"
+_COUNTER = re.compile(r"column \d+|unnamed.*|index|id|nr?|no|row|hour.*|time.*|step|stunde|hora|.?")
 _VOLUME = re.compile(r"volum|load|demand|[\[(_ ][kmg]wh?[\])]?$")
 _PRICE = re.compile(r"pri[cxsj]|pre[iczç]|lmp|cost|tarif|rate|factor|/|[ _]per[ _]|cent|ct[ _]")
 
 
 def currency_in(text: str) -> str | None:
     """The currency that a header or label names."""
-    code = re.search(rf"(?<![A-Z])({_CURRENCIES})(?![A-Z])", text.upper())
+    code = re.search(rf"(?<![A-Z])({CURRENCIES})(?![A-Z])", text.upper())
     return (
         code[1] if code else next((c for sign, c in _SIGNS.items() if sign in text.lower()), None)
     )
+
+
+def same_currency(code: str, label: str) -> bool:
+    """Whether a file's currency can be the scenario's. Many currencies are written as $."""
+    both = {code, currency_in(label) or label}
+    return len(both) == 1 or ("$" in both and bool(both & _DOLLARS))
 
 
 def per_mwh(path: Path, unit: str) -> float:
@@ -93,7 +100,7 @@ def number_columns(
         name = names.get(index) or f"column {index + 1}"
         if (time and index in time.indices) or 2 * sum(map(is_number, cells)) <= len(cells):
             continue
-        counter = re.fullmatch(r"column \d+|unnamed.*|index|id|nr?|no|row|hour|time|", plain(name))
+        counter = _COUNTER.fullmatch(plain(name))
         if not (counter and len(sample[0].cells) > 1 and len(cells) > 2 and _counts_up(cells)):
             found[index] = name
     return found

@@ -8,11 +8,12 @@ import numpy as np
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray, IntArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.price_formats import Record, read_record
-from csp_moo.inputs.price_table import currency_in
+from csp_moo.inputs.price_table import same_currency
 from csp_moo.inputs.timeline import Timeline
 from csp_moo.inputs.year import LEAP_DAY_NOTICE, Circle, first_conflict, years_of
 from csp_moo.inputs.zones import FAR_APART_H, from_period_numbers, row_offsets_h, standard_offset_h
 from csp_moo.scenario.tariff import Series, TariffSettings
+from csp_moo.scenario.weather import TimeLabel
 
 _LEAST_MEAN_PRICE = 3
 
@@ -31,25 +32,35 @@ def read_prices(series: Series, tariff: TariffSettings, site_offset_h: float) ->
     """Read a price file or folder. Whatever is assumed becomes a notice."""
     path, record = Path(series.file), read_record(series)
     notices = list(record.notices)
-    if record.currency and record.currency != (currency_in(tariff.currency) or tariff.currency):
+    if record.currency and not same_currency(record.currency, tariff.currency):
         notices.append(
             f"Prices are in {record.currency}, but tariff.currency is {tariff.currency}. Nothing "
             "is converted: give the costs in one currency, or convert with tariff.series.scale."
         )
-    if record.timeline is None:
-        values, year = _bare_column(path, record.values, notices), None
-    else:
-        values, year = _by_time(record, record.timeline, series, tariff, site_offset_h, notices)
+    zone = series.timezone or record.zone or tariff.timezone
+    timeline = record.timeline or _bare_timeline(path, record.values, zone, site_offset_h, notices)
+    values, year = _by_time(record, timeline, zone, series, tariff, site_offset_h, notices)
     if 0 < np.abs(values).mean() < _LEAST_MEAN_PRICE and series.scale == tariff.scale == 1:
         notices.append(
             f"The mean is only {values.mean():.3g} per MWh. If these are factors or prices per "
             "kWh, set tariff.series.scale."
         )
-    source = f"{path.name} ({record.format}, {record.column})"
-    return PriceSeries(values, year, source, tuple(f"{path.name}: {text}" for text in notices))
+    about = [record.format] + [record.column] * (record.column != "column 1")
+    if record.timeline:
+        stated = not np.isnan(timeline.offset_h).any()
+        about.append("stamps with offsets" if stated else f"stamps in {zone or 'standard time'}")
+    return PriceSeries(
+        values,
+        year if record.timeline else None,
+        f"{path.name} ({', '.join(about)})",
+        tuple(f"{path.name}: {text}" for text in notices),
+    )
 
 
-def _bare_column(path: Path, values: FloatArray, notices: list[str]) -> FloatArray:
+def _bare_timeline(
+    path: Path, values: FloatArray, zone: str | None, site_offset_h: float, notices: list[str]
+) -> Timeline:
+    """Stamps for a bare column. Its rows count elapsed time, so summer time does not move them."""
     days = next((days for days in (365, 366) if len(values) % (24 * days) == 0), None)
     per_hour = len(values) // (24 * days) if days else 0
     if per_hour not in (1, 4):  # two values an hour could as well be two years
@@ -59,22 +70,30 @@ def _bare_column(path: Path, values: FloatArray, notices: list[str]) -> FloatArr
         )
     if np.isnan(values).any():
         raise InputError(f"{path}: price number {np.isnan(values).argmax() + 1} is missing.")
-    notices.append("There is no time column: rows are taken as standard time from 1 January 00:00.")
-    if days == 366:
-        notices.append(LEAP_DAY_NOTICE)
-    return values.reshape(-1, per_hour).mean(axis=1)[Circle(days == 366, values).model_hours()]
+    notices.append(
+        "There is no time column: rows are taken as standard time from 1 January 00:00"
+        + (f" in {zone}." if zone else ".")
+    )
+    year = 2020 if days == 366 else 2018
+    day, seconds = np.divmod(np.arange(len(values)) * (3600 // per_hour), 86400)
+    return Timeline(
+        day + np.datetime64(f"{year}-01-01").astype(int),
+        seconds.astype(float),
+        np.full(len(values), standard_offset_h(zone, year) if zone else site_offset_h),
+        lambda row: f"{path}, price number {row + 1}",
+    )
 
 
 def _by_time(
     record: Record,
     timeline: Timeline,
+    zone: str | None,
     series: Series,
     tariff: TariffSettings,
     site_offset_h: float,
     notices: list[str],
 ) -> tuple[FloatArray, int]:
-    zone, values = series.timezone or record.zone or tariff.timezone, record.values
-    label = series.time_label or record.label
+    values, label = record.values, (record.timeline and series.time_label) or record.label
     numbered = from_period_numbers(timeline, zone) if record.counts_periods else None
     if numbered:
         timeline, label = numbered, "start"
@@ -120,7 +139,13 @@ def _by_time(
     standard_s = timeline.local_s + shift_s
     rows, year = _one_year(np.flatnonzero(known), years, standard_s, year, tariff, series, notices)
     timeline, values, shift_s = timeline.take(rows), values[rows], shift_s[rows]
-    return _hourly(timeline, values, shift_s, series, zone, notices), year
+    first, last = int(standard_s[rows].argmin()), int(standard_s[rows].argmax())
+    if np.bincount(years[rows]).max() < 0.99 * len(rows):
+        notices.append(
+            f"Prices from {timeline.text(first)} to {timeline.text(last)} are laid on one year by "
+            f"their dates, with the weekdays of {tariff.calendar_year or year}."
+        )
+    return _hourly(timeline, values, shift_s, label, series, zone, notices), year
 
 
 def _market_behind_utc(
@@ -172,6 +197,7 @@ def _hourly(
     timeline: Timeline,
     values: FloatArray,
     shift_s: FloatArray,
+    label: TimeLabel,
     series: Series,
     zone: str | None,
     notices: list[str],
@@ -195,6 +221,11 @@ def _hourly(
             f"{series.file}: {missing.sum():,} hour(s) have no price, the first at "
             f"{circle.text(first_s - shift_s[before])} in the file's time, after "
             f"{timeline.text(before)}. Give a whole year.{clock_hint}"
+        )
+    if label != "start" and np.ptp(length_s) > 0:
+        raise InputError(
+            f"{series.file}: the step changes within the year, so stamps at the {label} of their "
+            "intervals are ambiguous. Give the start of each."
         )
     if circle.leap:
         notices.append(LEAP_DAY_NOTICE)

@@ -35,6 +35,8 @@ _CLOCK = re.compile(
 _DATE_THEN_CLOCK = re.compile(
     r"(.{6,}?)(?:,? +|(?<=\d)[t_])(\d\d?(?:[:h]\d\d|\.\d\d| ?[ap]\.?m).*)"
 )
+# A short cut for what most files have; the general way gives the same.
+_USUAL = re.compile(r"(\d{1,4}[-./]\d\d?[-./]\d{1,4})[ T](\d\d?:\d\d[:\d+-]{0,9})(?:$| - )")
 _COMPACT = re.compile(r"(\d{8})[:t _]?(\d\d)(\d\d)?(\d\d)?(z|[+-]\d{4})?")
 
 
@@ -47,6 +49,8 @@ class Clock(NamedTuple):
 
 def split_stamp(cell: str) -> tuple[str, str]:
     """The date and the time of day in a cell; of a span, those of its start."""
+    if usual := _USUAL.match(cell):
+        return usual[1], usual[2]
     text = re.split(r" [-–] | to ", " ".join(cell[:100].lower().split()), maxsplit=1)[0]
     if found := _COMPACT.fullmatch(text):
         return found[1], f"{found[2]}:{found[3] or '00'}:{found[4] or '00'}{found[5] or ''}"

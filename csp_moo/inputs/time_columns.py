@@ -124,6 +124,7 @@ class TimeColumns:
             seconds = seconds - 3600  # hour 1, minute 30 is 00:30
         # A spreadsheet turns 24:00 into 00:00 and leaves the date.
         wrapped = np.append(False, (np.diff(day) == 0) & (np.diff(seconds) < -22 * 3600))
+        wrapped &= np.append((np.diff(day) != 0) & (seconds[1:] <= seconds[:-1] + 3600), True)
         return replace(timeline, seconds=seconds + 86400 * wrapped)
 
     def _dated(self, rows: Columns, day_first: bool) -> Timeline:

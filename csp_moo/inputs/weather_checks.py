@@ -8,7 +8,7 @@ from csp_moo.inputs.sun import daylight_delay_minutes, sun_vectors
 from csp_moo.inputs.weather_table import Record, without_codes
 from csp_moo.scenario.weather import WeatherSettings
 
-_LEAST_PEAK_W_M2 = 500
+_LEAST_PEAK_W_M2 = 600  # catches Wh/m² per half-hour
 _MAX_DELAY_MINUTES = 20
 
 
@@ -42,6 +42,8 @@ def plausible(
             f"The highest DNI is only {highest:g} W/m². If the unit is another, set "
             "weather.dni_scale."
         )
+    if len(distinct := np.unique(temperature[~np.isnan(temperature)])) == 1:
+        notices.append(f"The air temperature is {distinct[0]:g} °C all year. Is that a code?")
     if (dni < 0).any():
         notices.append(f"{(dni < 0).sum():,} slightly negative DNI values are taken as 0.")
     return np.maximum(dni, 0) + 0.0, temperature
@@ -59,7 +61,7 @@ def timing_notices(
         ]
     delays = [delay for delay in (summer, winter) if not np.isnan(delay)]
     if not delays:
-        return []
+        return _night_notices(dni, latitude, longitude, utc_offset)
     delay = delays[0] if np.ptp(delays) > 720 else float(np.mean(delays))
     if abs(delay) <= _MAX_DELAY_MINUTES:
         return _night_notices(dni, latitude, longitude, utc_offset)
@@ -76,10 +78,10 @@ def _night_notices(
 ) -> list[str]:
     """In the wrong hemisphere noon is right, but the days are too long or too short."""
     night = sun_vectors(latitude, longitude, utc_offset)[2] < np.sin(np.radians(-5))
-    share = dni[night].sum() / dni.sum()
+    share = dni[night].sum() / max(dni.sum(), 1)
     if share < 0.01:
         return []
     return [
         f"{share:.1%} of the DNI falls at night. "
-        "Check the latitude and its sign (weather.latitude)."
+        "Check the DNI column, and the latitude and its sign (weather.latitude)."
     ]

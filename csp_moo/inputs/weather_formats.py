@@ -18,6 +18,7 @@ from csp_moo.inputs.weather_table import Record, find_header, named_columns, pla
 from csp_moo.inputs.zones import zone_in
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
 
+_MOST_EPW_CELLS = 37  # the format has 35, and some producers add their own
 _TMY2_SITE = re.compile(
     r"\s*\d{5} .{0,40}? (-?\d+) +([NS]) +(\d+) +(\d+) +([EW]) +(\d+) +(\d+) +-?\d+\s*$", re.I | re.M
 )
@@ -71,6 +72,11 @@ def _site(record: Record, path: Path, cells: Iterable[str | float]) -> Record:
 
 def _epw(table: Table, periods: Row) -> Record:
     left = [plain(cell) for cell in periods.cells].index("data periods")
+    if any(len(row.cells) > left + _MOST_EPW_CELLS for row in table.after(periods)[-1:]):
+        raise InputError(
+            f"{table.path}, line {table.head[-1].line} has more cells than EPW has. "
+            "If commas are decimal marks there, save the file with decimal points."
+        )
     parts = {name: left + i for i, name in enumerate(("year", "month", "day", "hour", "minute"))}
     rows = table.columns(periods, [*parts.values(), left + 6, left + 14], is_number, named=False)
     minute = rows.complete_numbers(parts.pop("minute"), "the minute")
@@ -202,9 +208,9 @@ def _pvgis_json(text: str, path: Path, settings: WeatherSettings) -> Record:
         document = json.loads(text)
         site = document["inputs"]["location"]
         above = "\n".join(f"{key.replace('_', ' ')}: {value}" for key, value in site.items())
-        names = ("time(UTC)", "Gb(n)", "T2m")
         hours = document["outputs"]["tmy_hourly"]
-        lines = ["\t".join(names), *("\t".join(str(hour[n]) for n in names) for hour in hours)]
+        names = ("time" if "time" in hours[0] else "time(UTC)", "Gb(n)", "T2m")
+        lines = ["\t".join(names), *("\t".join(str(hour.get(n)) for n in names) for hour in hours)]
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise InputError(
             f"{path} is JSON, but not a whole PVGIS typical year. Download it again."

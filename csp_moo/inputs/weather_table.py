@@ -11,7 +11,7 @@ from csp_moo.inputs.numbers import is_number
 from csp_moo.inputs.table import Row, Table, pick_column, plain
 from csp_moo.inputs.time_columns import TimeColumns, day_comes_first
 from csp_moo.inputs.timeline import Timeline
-from csp_moo.inputs.zones import zone_as_kept, zone_in
+from csp_moo.inputs.zones import stated_zone, zone_as_kept
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
 
 _DNI = re.compile(
@@ -22,7 +22,10 @@ _TEMPERATURE = re.compile(
 )
 _NOT_A_VALUE = re.compile(
     r"source|uncert|flag|units|illum|dew|clear|clrsky|extra|horiz|module|cell|wet|soil"
+    r"|tilt|inclin|\bpoa\b|panel|surface"
 )
+_CODES = [-99, -99.9, -999, -999.9, -6999, -7999, -9900, -9999, -9999.9, -99999]
+_CODES += [9999, 9999.9, 99999]
 _DNI_UNIT = re.compile(r"(?<![a-z])([km]?)(wh|w|j) ?[/_·* ]? ?(c?)m(?![a-z])")
 
 
@@ -106,7 +109,8 @@ def named_columns(
 def plain_record(table: Table, header: Row, settings: WeatherSettings) -> Record:
     """A table of no known producer, whose header and stamps must tell its conventions."""
     record, time, (dni_name, temperature_name) = named_columns(table, header, settings)
-    timeline, zone, notices = record.timeline, zone_in(time.name), []
+    timeline, notices = record.timeline, record.notices
+    zone = stated_zone(table, header, time.name, notices)
     label = "end" if time.names_the_end else timeline.evident_label(zoned=bool(zone))
     if settings.time_label is None:
         notices.append(f"Each stamp is taken as the {label} of its interval (weather.time_label).")
@@ -130,22 +134,7 @@ def plain_record(table: Table, header: Row, settings: WeatherSettings) -> Record
 
 def without_codes(dni: FloatArray, temperature: FloatArray) -> tuple[FloatArray, FloatArray]:
     """NaN in place of the usual codes for a missing value, none of which can be measured."""
-    codes = [
-        -99,
-        -99.9,
-        -999,
-        -999.9,
-        -6999,
-        -7999,
-        -9900,
-        -9999,
-        -9999.9,
-        -99999,
-        9999,
-        9999.9,
-        99999,
-    ]
     return (
-        np.where(np.isin(dni, codes), np.nan, dni),
-        np.where(np.isin(temperature, [*codes, 99.9, 999, 999.9]), np.nan, temperature),
+        np.where(np.isin(dni, _CODES), np.nan, dni),
+        np.where(np.isin(temperature, [*_CODES, 99.9, 999, 999.9]), np.nan, temperature),
     )

@@ -10,7 +10,7 @@ import pandas as pd
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.stamps import ZONE_OFFSETS_H
-from csp_moo.inputs.table import words
+from csp_moo.inputs.table import Row, Table, words
 from csp_moo.inputs.timeline import Timeline
 from csp_moo.scenario.weather import parse_zone
 
@@ -30,6 +30,11 @@ _CLOCK_OF = {
     "UTC-7": "America/Denver",
     "UTC-8": "America/Los_Angeles",
 }
+# Not any zone in a title: "exported at 10:00 UTC" says nothing of the stamps.
+_DECLARED = re.compile(
+    r"(time ?zone|zeitzone|(times?|stamps|hours) (are )?in\b|\d:\d\d - .*:\d\d \()(?P<rest>.*)",
+    re.I,
+)
 FAR_APART_H = 2  # further from the site than this, a market only lends its shape
 
 
@@ -49,6 +54,18 @@ def zone_in(name: str) -> str | None:
         except ValueError:
             continue
         return candidate.upper() if candidate.islower() else candidate
+    return None
+
+
+def stated_zone(table: Table, header: Row | None, name: str, notices: list[str]) -> str | None:
+    """The zone in the time column's name, or else one that a line above declares for the stamps."""
+    if zone := zone_in(name):
+        return zone
+    for row in table.head:
+        declared = header and row.line < header.line and _DECLARED.search(" ".join(row.cells)[:300])
+        if declared and (zone := zone_in(declared["rest"])):
+            notices.append(f"Stamps are taken to be in {zone}, as line {row.line} says.")
+            return zone
     return None
 
 

@@ -139,8 +139,9 @@ def _drop_replaced_prices(base: Document, layer: Document) -> None:
         return
     new_file = isinstance(new.get("series"), dict) and "file" in new["series"]
     if new_file or (new.get("price") is not None and "series" not in new):
-        if old.pop("series", None):
+        if old.pop("series", None):  # these spoke of that series
             old.pop("note", None)
+            old.pop("calendar_year", None)
         old.pop("price", None)
 
 

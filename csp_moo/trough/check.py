@@ -53,7 +53,7 @@ def check(scenario: TroughScenario) -> Answer:
         Heading(scenario.name),
         Grid.of_pairs(
             described(scenario, weather, prices)
-            | {"Windows": f"start at {read.case.start_hour:02}:00"}
+            | {"Dispatch days": f"start at {read.case.start_hour:02}:00"}
         ),
         Heading("DNI by month [kWh/m²]"),
         Grid(["", *months], [["DNI", *(number(value, 0) for value in dni_kwh_m2)]]),
