@@ -1,4 +1,4 @@
-"""Design concentrating solar power plants: under this tariff, at this site, what should be built?"""
+"""Design concentrating solar power plants: under this tariff, at this site, what to build?"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from csp_moo.results.result import load_result
     from csp_moo.scenario.load import load_scenario
     from csp_moo.trough.comparison import compare
+    from csp_moo.trough.risk import risk
     from csp_moo.trough.sensitivity import sensitivity, sweep
 
 # Loaded on use, so that a worker or `csp-moo --help` imports only what it needs.
@@ -22,6 +23,7 @@ _HOMES = {
     "evaluate": "api",
     "load_result": "results.result",
     "compare": "trough.comparison",
+    "risk": "trough.risk",
     "sensitivity": "trough.sensitivity",
     "sweep": "trough.sensitivity",
 }
@@ -34,6 +36,7 @@ __all__ = [
     "load_scenario",
     "optimize",
     "plots",
+    "risk",
     "sensitivity",
     "sweep",
 ]

@@ -58,7 +58,8 @@ def optimize(
             return _finished(scenario, folder)
         if interrupted and not (resume or force):
             raise InputError(
-                f"{folder} holds an unfinished run. Go on with --resume, or start again with --force."
+                f"{folder} holds an unfinished run. Go on with --resume, or start again with "
+                "--force."
             )
         force = force or interrupted  # that run has claimed the folder
         claim(folder, [RECORD, REPORT, *(f"{name}.csv" for name in study.RESULT._REQUIRED)], force)
@@ -108,6 +109,6 @@ def _finished(scenario: Scenario, folder: Path) -> Result[Any]:
 
 
 def evaluate(scenario: Source, design: Any) -> Any:
-    """Score one design: a row of a front or a dict of the variables, or for a layout its x and y."""
+    """Score one design: a row of a front or a dict of the variables; for a layout, x and y."""
     scenario = as_scenario(scenario)
     return kinds.study(scenario).evaluate(scenario, design)

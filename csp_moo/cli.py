@@ -59,6 +59,11 @@ def _load(source: str, weather: str | None, settings: list[str] | None) -> "Scen
     return csp_moo.load_scenario(source, weather, _overrides(settings))
 
 
+def _reusable(source: str) -> str:
+    """Where a finished run of this scenario may be."""
+    return source if Path(source, "run.json").is_file() else "results"
+
+
 def _print(output: "Output", json: bool, folder: Path | None = None) -> None:
     if json:
         summary = output._summary()
@@ -208,16 +213,38 @@ def sensitivity(
     key, values = parse_sweep(sweep) if sweep else ("sensitivity", [])
     out = out or Path("results", f"{slug(scenario.name)}_{slug(key)}")
     options: dict[str, Any] = {"out": out, "workers": workers, "scheduler": scheduler}
-    options |= {"resume": resume, "force": force}
-    reuse = source if Path(source, "run.json").is_file() else "results"
+    options |= {"resume": resume, "force": force, "reuse": _reusable(source)}
     with _resumable(out):
         if sweep:
             _print(csp_moo.sweep(scenario, key, values, **options), json, out)
         else:
-            tornado = csp_moo.sensitivity(
-                scenario, designs, change_pct=change_pct, reuse=reuse, **options
-            )
+            tornado = csp_moo.sensitivity(scenario, designs, change_pct=change_pct, **options)
             _print(tornado, json, out)
+
+
+@app.command()
+def risk(
+    source: Annotated[str, Argument(metavar="SCENARIO", help="A scenario or a result folder.")],
+    years: Annotated[list[str], Argument(metavar="WEATHER...", help="Files, or a folder of them.")],
+    designs: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of designs; the best if unset.")
+    ] = None,
+    weather: Weather = None,
+    settings: Settings = None,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Score designs on several weather years: each, the mean, the worst, P50 and P90."""
+    scenario = _load(source, weather, settings)
+    out = out or Path("results", f"{slug(scenario.name)}_risk")
+    options: dict[str, Any] = {"out": out, "workers": workers, "scheduler": scheduler}
+    options |= {"resume": resume, "force": force, "reuse": _reusable(source)}
+    with _resumable(out):
+        _print(csp_moo.risk(scenario, years, designs, **options), json, out)
 
 
 @app.command()

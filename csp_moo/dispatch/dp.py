@@ -52,8 +52,9 @@ def solve(problem: Problem) -> FloatArray:
         start_cost=limits.start_cost / unit,
         standstill_cost=limits.standstill_cost / unit,
     )
-    # Each merge can cost `error`, so start from a share of what an hour is likely to earn.
-    error = 0.7 * MAX_GAP * problem.field_mw.mean() * np.maximum(worth, 0).mean() / unit
+    # What an hour may lose. A chord below the function is charged to the bound in full. One above
+    # it raises the bound only where the best schedule passes, so it may stray much further.
+    error = MAX_GAP * problem.field_mw.mean() * np.maximum(worth, 0).mean() / unit
     exact_pieces = 256 if worth.shape[1] <= 48 else 8
     while True:
         heat_mw, earned, bound = _solve_windows(
@@ -67,8 +68,8 @@ def solve(problem: Problem) -> FloatArray:
             _block_states(limits),
             _first_state(limits, problem.before),
             problem.before.level_mwh,
-            0.3 * error,
-            10 * error,
+            0.1 * error,
+            50 * error,
             exact_pieces,
         )
         allowed = MAX_GAP * abs(earned) + 1e-6 * worth.size
@@ -76,7 +77,7 @@ def solve(problem: Problem) -> FloatArray:
             return heat_mw
         if error < 1e-9:
             raise RunError("The DP's schedule earns less than its value function promised.")
-        error *= 0.7 * allowed / (bound - earned)
+        error *= 0.5 * allowed / (bound - earned)
 
 
 def _block_states(limits: Limits) -> IntArray:

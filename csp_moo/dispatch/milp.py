@@ -15,7 +15,6 @@ from csp_moo.dispatch.problem import Before, Problem, highest_levels_mwh
 from csp_moo.dispatch.replay import InfeasibleSchedule, replay
 
 LOOK_AHEAD_HOURS, COMMIT_HOURS = 48, 24
-STATUSES = ("optimal", "time_limit", "failed")  # from best to worst
 # A day is so small, and its start so good, that these aids cost more than they save.
 _OPTIONS = {
     "output_flag": False,
@@ -29,7 +28,10 @@ _OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_feasibility_tolerance": 1e-7,
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 0,
 }
+_MAX_RELAXATIONS = 150  # after these, HiGHS's own cuts and branching are the quicker way
 _Status = highspy.HighsModelStatus
 _local = threading.local()
 
@@ -102,26 +104,37 @@ class _Solver:
         return self.highs.getModelStatus()
 
     def _relaxed_bound(self, parameters: Values, target: float, time_limit_s: float) -> float:
-        """A bound from the linear relaxation, split once on the number of hours on."""
-        highs = self.highs
+        """A bound from linear relaxations, split until each is within `target`; else infinity."""
+        highs, columns = self.highs, self.matrix.columns
+        deadline_s, solves = highs.getRunTime() + time_limit_s, 0
 
-        def bound() -> float:
-            status = self._run(highs.getRunTime() + time_limit_s)
-            if status == _Status.kOptimal:
-                return float(highs.getObjectiveValue())
-            return -np.inf if status == _Status.kInfeasible else np.inf
+        def bound(hours_on: tuple[float, float]) -> float:
+            nonlocal solves
+            solves += 1
+            status = self._run(deadline_s)
+            if status != _Status.kOptimal:
+                return -np.inf if status == _Status.kInfeasible else np.inf
+            if (value := float(highs.getObjectiveValue())) <= target:
+                return value
+            values = np.array(highs.getSolution().col_value)
+            fractional = np.abs(values - np.round(values)) > 1e-4
+            if solves >= _MAX_RELAXATIONS or not fractional[columns["on"]].any():
+                return np.inf
+            # Early hours settle the store for the later ones, so the earliest is split first.
+            by_count = fractional[columns["hours_on"]].any()
+            split = columns["hours_on" if by_count else "on"]
+            column = split.start + int(fractional[split].argmax())
+            lowest, highest = hours_on if by_count else (0, 1)
+            below, best = np.floor(values[column]), -np.inf
+            for half in ((lowest, below), (below + 1, highest)):
+                highs.changeColBounds(column, *half)
+                if (best := max(best, bound(half if by_count else hours_on))) > target:
+                    break
+            highs.changeColBounds(column, lowest, highest)
+            return best
 
         self.matrix.load(highs, parameters, relaxed=True)
-        whole = bound()
-        if whole <= target or not np.isfinite(whole):
-            return whole
-        column = self.matrix.columns["hours_on"].start
-        fewer = np.floor(highs.getSolution().col_value[column])
-        highs.changeColBounds(column, 0, fewer)
-        if (lower_half := bound()) > target:
-            return whole
-        highs.changeColBounds(column, fewer + 1, np.inf)
-        return max(lower_half, bound())
+        return bound((0, np.size(parameters["field"])))
 
     def solve(
         self,
@@ -135,7 +148,7 @@ class _Solver:
         """One window."""
         highs, start_mw = self.highs, np.asarray(start["block"])
         if warm:
-            # Most starts are proven by the relaxation, in a tenth of branch and bound's time.
+            # Most starts are proven by a few relaxations, before a MILP solve has set itself up.
             target = start_earned + gap * abs(start_earned) + 1e-7
             bound = self._relaxed_bound(parameters, target, time_limit_s)
             if start_earned - 1e-5 <= bound <= target:

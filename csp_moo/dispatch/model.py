@@ -58,6 +58,15 @@ def build(shape: Shape) -> Any:
     def sun_needs_block(m: Any, t: int) -> Any:
         return used(t) <= m.field[t] * m.on[t] + m.discharge[t]
 
+    # Charging and discharging in one hour never pays. These two stop the relaxation from doing it.
+    @m.Constraint(m.hours)
+    def charge_stays(m: Any, t: int) -> Any:
+        return m.charge[t] <= m.level[t]
+
+    @m.Constraint(m.hours)
+    def discharge_was_stored(m: Any, t: int) -> Any:
+        return m.level[t] + m.discharge[t] <= m.top_level[t]
+
     # Night hours are nearly interchangeable. Branching on their count settles them all at once.
     m.hours_on = pyo.Var(domain=pyo.Integers, bounds=(0, shape.hours))
     m.count_hours_on = pyo.Constraint(expr=m.hours_on == sum(m.on[t] for t in m.hours))

@@ -145,9 +145,10 @@ def best_of(table: FloatArray, p: Moved, q: Moved, scale: float, top: float, out
     The result is flat beyond `top`, since heat that does not fit is lost. Returns its end.
     """
     written = out
+    stretch = 1 / scale
     i, j = p.first, q.first  # the next piece of each
-    next_p = (table[i, START] - p.shift) / scale if i < p.end else np.inf
-    next_q = (table[j, START] - q.shift) / scale if j < q.end else np.inf
+    next_p = (table[i, START] - p.shift) * stretch if i < p.end else np.inf
+    next_q = (table[j, START] - q.shift) * stretch if j < q.end else np.inf
     line_p = line_q = (NO_VALUE, 0.0)
     x = min(next_p, next_q)
     while x <= top + _SLIVER_MWH:
@@ -155,12 +156,12 @@ def best_of(table: FloatArray, p: Moved, q: Moved, scale: float, top: float, out
             slope = table[i, SLOPE]
             line_p = (table[i, INTERCEPT] + slope * p.shift + p.reward, slope * scale)
             i += 1
-            next_p = (table[i, START] - p.shift) / scale if i < p.end else np.inf
+            next_p = (table[i, START] - p.shift) * stretch if i < p.end else np.inf
         else:
             slope = table[j, SLOPE]
             line_q = (table[j, INTERCEPT] + slope * q.shift + q.reward, slope * scale)
             j += 1
-            next_q = (table[j, START] - q.shift) / scale if j < q.end else np.inf
+            next_q = (table[j, START] - q.shift) * stretch if j < q.end else np.inf
         following = min(next_p, next_q)
         if following > 0:
             left = max(x, 0.0)
@@ -185,23 +186,22 @@ def simplify(table: FloatArray, first: int, end: int, below: float, above: float
         y = intercept + slope * x
         lowest, highest = -np.inf, np.inf  # the slopes that pass near every corner so far
         piece += 1
+        per_mwh = 1 / (table[piece, START] - x)
         while piece < end - 1:
             corner = table[piece, START]
             before = table[piece - 1, INTERCEPT] + table[piece - 1, SLOPE] * corner
             after = table[piece, INTERCEPT] + table[piece, SLOPE] * corner
-            lowest = max(lowest, (after - below - y) / (corner - x))
-            highest = min(highest, (before + above - y) / (corner - x))
+            lowest = max(lowest, (after - below - y) * per_mwh)
+            highest = min(highest, (before + above - y) * per_mwh)
             right = table[piece + 1, START]
-            chord = (table[piece, INTERCEPT] + table[piece, SLOPE] * right - y) / (right - x)
+            per_mwh = 1 / (right - x)
+            chord = (table[piece, INTERCEPT] + table[piece, SLOPE] * right - y) * per_mwh
             if not lowest <= chord <= highest:
                 break
             intercept, slope = y - chord * x, chord
             piece += 1
-        table[written, START], table[written, INTERCEPT], table[written, SLOPE] = (
-            x,
-            intercept,
-            slope,
-        )
+        table[written, START] = x
+        table[written, INTERCEPT], table[written, SLOPE] = intercept, slope
         written += 1
     for column in range(3):
         table[written, column] = table[end - 1, column]

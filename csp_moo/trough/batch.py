@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from csp_moo.api import changes_since, optimize
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import identity
@@ -16,6 +18,8 @@ from csp_moo.results.page import REPORT
 from csp_moo.results.result import Output, load_result
 from csp_moo.results.terminal import say
 from csp_moo.scenario.base import Scenario
+from csp_moo.trough.design import Design, as_design
+from csp_moo.trough.design_table import read_designs
 from csp_moo.trough.prepare import read_inputs
 from csp_moo.trough.result import TroughResult
 from csp_moo.trough.settings import TroughScenario
@@ -29,6 +33,20 @@ def as_trough(scenario: Scenario) -> TroughScenario:
     if not isinstance(scenario, TroughScenario):
         raise InputError(f"{scenario.name} is a {scenario.kind} scenario. This needs a trough one.")
     return scenario
+
+
+def given_designs(given: Any, scenario: TroughScenario) -> dict[str, Design]:
+    """Checked designs by title, from a file, a table, a list, or one row or dict."""
+    if isinstance(given, str | os.PathLike):
+        given = read_designs(Path(given), scenario)
+    elif isinstance(given, pd.DataFrame):
+        given = given.to_dict("records")
+    elif hasattr(given, "keys") or not isinstance(given, Iterable):
+        given = [given]
+    designs = {f"Design {i}": as_design(row, scenario) for i, row in enumerate(given, 1)}
+    if not designs:
+        raise InputError("The table of designs is empty.")
+    return designs
 
 
 def distinct(names: Iterable[str]) -> list[str]:

@@ -196,8 +196,8 @@ def _notices(
             )
     for paid in regret.columns[regret.min() < -1e-3 * table["investment_million"]]:
         notices.append(
-            f"Under {paid}, the design for {regret[paid].idxmin()} beats its own. Its search was too "
-            "short, or its variables and constraints rule that design out."
+            f"Under {paid}, the design for {regret[paid].idxmin()} beats its own. Its search was "
+            "too short, or its variables and constraints rule that design out."
         )
     texts = dict.fromkeys(text for result in results.values() for text in result.notices)
     for text in texts:

@@ -88,7 +88,8 @@ def cash_flow(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
 
 def draw_design(figure: Figure, evaluation: Evaluation) -> None:
     """All of a design's figures together."""
-    parts = figure.subfigures(4, 1, height_ratios=[1.15, 1, 0.95, 1.3])
+    rows = figure.add_gridspec(4, height_ratios=[1.15, 1, 0.95, 1.3])
+    parts = [figure.add_subfigure(rows[i]) for i in range(4)]
     week(evaluation, "06-18", parts[0].add_subplot())
     legend = week(evaluation, "12-10", parts[1].add_subplot()).get_legend()
     if legend:

@@ -1,9 +1,7 @@
 """How results move with the inputs: for one design, or optimised anew."""
 
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,11 +12,10 @@ from csp_moo.results import page
 from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
 from csp_moo.results.result import Output, csv_files
 from csp_moo.trough import wording
-from csp_moo.trough.batch import Batch, as_trough, distinct
+from csp_moo.trough.batch import Batch, as_trough, distinct, given_designs
 from csp_moo.trough.case import Case
 from csp_moo.trough.columns import COLUMNS, OBJECTIVES
 from csp_moo.trough.design import as_design
-from csp_moo.trough.design_table import read_designs
 from csp_moo.trough.prepare import Prepared, case_of, prepare
 from csp_moo.trough.result import TroughResult
 from csp_moo.trough.score import quick_figures
@@ -101,13 +98,11 @@ def sensitivity(
     scenario, batch = as_trough(as_scenario(scenario)), Batch(**options)
     if not 0 < change_pct < 100:
         raise InputError(f"The change should be between 0 and 100 %, not {change_pct:g}.")
-    if isinstance(design, str | os.PathLike):
-        design, *others = read_designs(Path(design), scenario)
+    if design is not None:
+        design, *others = given_designs(design, scenario).values()
         if others:
-            raise InputError(
-                f"A tornado chart is for one design, not {len(others) + 1}. Keep one row."
-            )
-    batch.begin([scenario], change_pct, None if design is None else as_design(design, scenario))
+            raise InputError(f"A tornado chart is for one design, not {len(others) + 1}. Keep one.")
+    batch.begin([scenario], change_pct, design)
     if design is None:
         design = batch.result(scenario, scenario.name).best("npv")
     design, prepared = as_design(design, scenario), prepare(scenario)

@@ -157,7 +157,7 @@ class TroughScenario(Scenario):
 
     kind: Literal["trough"] = key("trough", "The kind of study.")
     weather: WeatherSettings = section(WeatherSettings)
-    tariff: TariffSettings = Field(default={}, validate_default=True)  # type: ignore[assignment]
+    tariff: TariffSettings = Field(default={}, validate_default=True)
     variables: Variables = section(Variables)
     field: FieldSettings = section(FieldSettings)
     block: BlockSettings = section(BlockSettings)

@@ -1,4 +1,4 @@
-"""Figures of comparisons, sensitivities and sweeps."""
+"""Figures of comparisons, sensitivities, sweeps and weather risk."""
 
 from collections.abc import Mapping
 
@@ -12,6 +12,7 @@ from csp_moo.trough.columns import COLUMNS, OBJECTIVES
 from csp_moo.trough.comparison import Comparison
 from csp_moo.trough.front_plots import column, fronts
 from csp_moo.trough.result import TroughResult
+from csp_moo.trough.risk import Risk
 from csp_moo.trough.sensitivity import Sensitivity, Sweep
 
 
@@ -25,7 +26,7 @@ def regret(comparison: Comparison, ax: Axes | None = None) -> Axes:
     ax.set_xticks(range(len(names)), names, rotation=25, ha="right", rotation_mode="anchor")
     ax.set_yticks(range(len(names)), names)
     for (row, col), value in np.ndenumerate(lost):
-        colour = "white" if image.norm(value) > 0.6 else "black"
+        colour = "white" if value > 0.6 * max(lost.max(), 1) else "black"
         ax.text(col, row, number(value), ha="center", va="center", color=colour)
     ax.figure.colorbar(image, ax=ax, label=literal(f"NPV lost [million {currency}]"))
     return ax
@@ -86,3 +87,16 @@ def draw_sweep(figure: Figure, swept: Sweep) -> None:
     keys = ("field_area_m2", "storage_mwh", OBJECTIVES[swept.objective].column)
     for key, ax in zip(keys, figure.subplots(1, 3), strict=True):
         sweep(swept, key, ax)
+
+
+def draw_risk(figure: Figure, risk: Risk) -> None:
+    """Each design's years and their mean, for energy and NPV."""
+    panels = figure.subplots(1, 2, sharey=True)
+    for key, ax in zip(("net_energy_gwh", "npv_million"), panels, strict=True):
+        axes(ax, COLUMNS[key].label(risk.scenario.tariff.currency))
+        ax.plot(risk.years[key], risk.years.index.get_level_values(0), "o", alpha=0.6, label="Year")
+        mean = risk.statistics[key].xs("mean", level=1)
+        ax.plot(mean, mean.index, "|", color="black", markersize=18, label="Mean")
+        ax.set_ylim(len(mean) - 0.5, -0.5)
+        ax.legend()
+    legend_above(figure, panels[0])

@@ -55,9 +55,9 @@ def escalation(scenario: TroughScenario) -> str:
     """The assumption that moves the NPV most."""
     terms = scenario.finance
     return (
-        f"The NPV assumes that prices rise {100 * terms.price_escalation_rate:.3g} % a year, against "
-        f"{100 * terms.inflation_rate:.3g} % inflation (finance.price_escalation_rate), over "
-        f"{terms.lifetime_years} years at a real rate of {100 * real_rate(terms):.2f} %."
+        f"The NPV assumes that prices rise {100 * terms.price_escalation_rate:.3g} % a year, "
+        f"against {100 * terms.inflation_rate:.3g} % inflation (finance.price_escalation_rate), "
+        f"over {terms.lifetime_years} years at a real rate of {100 * real_rate(terms):.2f} %."
     )
 
 
@@ -95,8 +95,8 @@ def trade_off(best: Mapping[str, Mapping[str, Any]], scenario: TroughScenario) -
         energy, lcoe = (design[key] / first[key] - 1 for key in ("net_energy_gwh", "lcoe_per_mwh"))
         npv = design["npv_million"] - first["npv_million"]
         return (
-            f"{title(name)} means {energy:+z.0%} energy, {lcoe:+z.1%} LCOE and {npv:+z,.0f} million "
-            "NPV"
+            f"{title(name)} means {energy:+z.0%} energy, {lcoe:+z.1%} LCOE and {npv:+z,.0f} "
+            "million NPV"
         ).replace("%", " %")
 
     sentences = [

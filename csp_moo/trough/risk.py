@@ -1,0 +1,148 @@
+"""Weather risk: the same designs under several years of weather."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csp_moo.api import Source, as_scenario
+from csp_moo.errors import InputError
+from csp_moo.inputs.weather import Weather
+from csp_moo.results import page
+from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
+from csp_moo.results.result import Output, csv_files
+from csp_moo.trough import wording
+from csp_moo.trough.batch import Batch, as_trough, distinct, given_designs
+from csp_moo.trough.columns import COLUMNS
+from csp_moo.trough.prepare import read_inputs
+from csp_moo.trough.score import quick_figures
+from csp_moo.trough.settings import TroughScenario
+
+MIN_YEARS = 10  # with fewer, the worst tenth of the years is less than one year
+_ONE_SITE_DEG = 0.5
+# Each figure, and the sign that makes more of it better.
+_FIGURES = {"net_energy_gwh": 1, "lcoe_per_mwh": -1, "npv_million": 1}
+
+
+@dataclass(repr=False, eq=False)
+class Risk(Output):
+    """`designs` by name; their figures by design and weather in `years`; and `statistics`."""
+
+    scenario: TroughScenario
+    designs: pd.DataFrame
+    years: pd.DataFrame
+    statistics: pd.DataFrame
+    notices: list[str]
+
+    def _overview(self) -> list[Block]:
+        variables = wording.shown_variables(self.scenario)
+        blocks: list[Block] = [
+            wording.design_grid(dict(self.designs.iterrows()), self.scenario, variables)
+        ]
+        for key in _FIGURES:
+            rows = [
+                [str(name), *map(number, values.to_numpy())]
+                for table in (self.years, self.statistics)
+                for name, values in table[key].groupby(level=1, sort=False)
+            ]
+            title = COLUMNS[key].label(self.scenario.tariff.currency)
+            blocks += [Heading(title), Grid(["Weather", *self.designs.index], rows)]
+        return [
+            *blocks,
+            "Each file is run through the continuous year, at the same prices. Its LCOE and NPV "
+            "are those of a whole life of such years, so they spread more than a real plant's.",
+            *wording.caveats(self.scenario),
+        ]
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        names = ("designs", "years", "statistics")
+        return {name: getattr(self, name).reset_index() for name in names}
+
+    def _summary(self) -> Any:
+        tables = {name: table.to_dict("records") for name, table in self._tables().items()}
+        return tables | {"notices": self.notices}
+
+    def _files(self) -> dict[str, bytes]:
+        from csp_moo.trough.study_plots import draw_risk
+
+        size = (11.5, 1.6 + 0.45 * min(len(self.designs), 70))
+        picture = Picture(lambda f: draw_risk(f, self), size, "A dot for each year.", "risk.png")
+        blocks = [Notices(self.notices), picture, *self._overview()]
+        files = page.report_files(self.scenario.name, "Weather risk", blocks)
+        return files | csv_files(self._tables())
+
+
+def risk(
+    scenario: Source, weather: Iterable[str | os.PathLike[str]], designs: Any = None, **options: Any
+) -> Risk:
+    """Score designs on several weather files: each year, the mean, the worst, P50 and P90.
+
+    Parameters
+    ----------
+    weather : files, or folders of them
+    designs : a table, a file with one, a row or a dict; by default those that a run recommends
+    options : as for `compare`
+    """
+    scenario, batch = as_trough(as_scenario(scenario)), Batch(**options)
+    files = _files([weather] if isinstance(weather, str | os.PathLike) else weather)
+    yearly = scenario.updated({"dispatch.horizon": "year"})
+    variants = [yearly.updated({"weather.file": file}) for file in files]
+    chosen = {} if designs is None else given_designs(designs, scenario)
+    batch.begin([scenario, *variants] if designs is None else variants, "risk", chosen)
+    if designs is None:
+        best = batch.result(scenario, scenario.name)._highlights()
+        chosen = dict(zip(best, given_designs(best.values(), scenario).values(), strict=True))
+
+    names = distinct(Path(file).stem for file in files)
+    read = {name: read_inputs(variant) for name, variant in zip(names, variants, strict=True)}
+    rows = {
+        (title, name): {"annual_dni_kwh_m2": year.weather.dni_w_m2.sum() / 1000}
+        | {key: value for key, value in quick_figures(year.case, design).items() if key in _FIGURES}
+        for title, design in chosen.items()
+        for name, year in read.items()
+    }
+    years = pd.DataFrame(rows).T.rename_axis(["design", "weather"])
+    doubt = _doubt({name: year.weather for name, year in read.items()})
+    notices = [f"{name}: {text}" for name, year in read.items() for text in year.weather.notices]
+    notices += [*read[names[0]].prices.notices, *([f"No P50 or P90: {doubt}."] if doubt else [])]
+    table = pd.DataFrame(chosen.values(), pd.Index(chosen, name="design"))
+    found = Risk(scenario, table, years, statistics(years, quantiles=not doubt), notices)
+    batch.finish(found)
+    return found
+
+
+def _files(sources: Iterable[str | os.PathLike[str]]) -> list[str]:
+    files: list[str] = []
+    for source in map(Path, sources):
+        inside = sorted(source.glob("[!.]*")) if source.is_dir() else [source]
+        files += [str(path) for path in inside if not path.is_dir()]
+    if len(files) < 2:
+        raise InputError("Weather risk needs two or more weather files, or a folder of them.")
+    return files
+
+
+def _doubt(years: dict[str, Weather]) -> str | None:
+    """Why these files are no sample of one site's years, if they are not."""
+    sites = np.array([(year.latitude, year.longitude) for year in years.values()])
+    if np.ptp(sites, axis=0).max() > _ONE_SITE_DEG:
+        return "the files are of different sites"
+    if len({year.dni_w_m2.tobytes() for year in years.values()}) < len(years):
+        return "two of the files hold the same year"
+    return f"they need {MIN_YEARS} years or more" if len(years) < MIN_YEARS else None
+
+
+def statistics(years: pd.DataFrame, quantiles: bool) -> pd.DataFrame:
+    """For each design, the mean and the worst; and what 50 and 90 % of years are better than."""
+    signs, rows = np.array(list(_FIGURES.values())), {}
+    for title, table in years.groupby(level=0, sort=False):
+        merit = table[list(_FIGURES)].to_numpy() * signs
+        found = {"mean": merit.mean(axis=0), "worst": merit.min(axis=0)}
+        for share_pct in (50, 90) if quantiles else ():
+            # Weibull's positions are unbiased in probability; numpy's default is too hopeful.
+            found[f"P{share_pct}"] = np.percentile(merit, 100 - share_pct, axis=0, method="weibull")
+        rows |= {(title, name): values * signs for name, values in found.items()}
+    return pd.DataFrame(rows, list(_FIGURES)).T.rename_axis(["design", "statistic"])

@@ -1,0 +1,96 @@
+"""Every physical and financial key of a trough scenario changes some figure."""
+
+from functools import cache, reduce
+
+import pytest
+from running import DESIGN
+
+import csp_moo
+from csp_moo.scenario.messages import all_keys, table_type
+from csp_moo.trough.columns import FIGURES
+from csp_moo.trough.settings import TroughScenario
+
+# Labels, ways of reading a file, and solver and search settings, which have their own tests.
+NOT_PHYSICAL = (
+    *("name", "description", "kind", "tariff.currency", "tariff.note", "search.", "variables."),
+    *("weather.dni_column", "weather.temperature_column", "weather.max_gap_hours"),
+    *("weather.time_label", "weather.timezone", "weather.date_order"),
+    *("tariff.series.file", "tariff.series.column", "tariff.series.timezone"),
+    *("tariff.series.time_label", "tariff.series.date_order"),
+    *("dispatch.mip_gap", "dispatch.time_limit_s"),
+)
+BASE = {"dispatch.method": "dp", "dispatch.horizon": "year", "finance.tax_rate": 0.2}
+PERIODS = [
+    {"price": 300, "days": ["weekdays"], "hours": ["16:00-23:00"]},
+    {"factor": 0.5, "dates": ["03-01..03-31"]},
+]
+TYPICAL = {"dispatch.horizon": "typical_days", "dispatch.typical_days": 20}
+# What a key needs before it matters.
+CONTEXT = {
+    "block.part_load_curve": {"dispatch.method": "solar_driven"},
+    "finance.block_cost_exponent": {"variables.block_mw": 100},
+    "block.max_heat_load": {"block.max_heat_load": 1},
+    "storage.max_discharge_load": {"storage.max_discharge_load": 0.5},
+    "dispatch.net_variable_cost": {"finance.variable_cost_per_mwh": 150},
+    "dispatch.typical_days": TYPICAL,
+    "dispatch.clustering": TYPICAL,
+    "dispatch.clustering_seed": TYPICAL,
+}
+# Other keys are set to nine tenths of their value.
+CHANGED = {
+    "weather.file": "tucson",
+    "weather.latitude": 36,
+    "weather.longitude": -116,
+    "weather.utc_offset": -7,
+    "weather.time_shift_minutes": 15,
+    "tariff.timezone": "America/Los_Angeles",
+    "tariff.calendar_year": 2019,
+    "tariff.holidays": ["07-04"],
+    "tariff.periods.0.price": 310,
+    "tariff.periods.1.factor": 0.6,
+    "tariff.periods.0.hours": ["15:00-23:00"],
+    "tariff.periods.0.days": ["mon"],
+    "tariff.periods.1.dates": ["04-01..04-30"],
+    "tariff.series.premium": 5,
+    "tariff.series.floor": 200,
+    "tariff.series.cap": 300,
+    "field.pumps_follow_used_heat": True,
+    "block.idle_consumption_mw": 1,
+    "block.start_energy_mwh": 50,
+    "block.start_cost": 5000,
+    "block.standstill_cost": 100,
+    "block.min_up_hours": 6,
+    "block.min_down_hours": 6,
+    "finance.degradation_rate": 0.005,
+    "finance.depreciation_years": 10,
+    "dispatch.method": "solar_driven",
+    "dispatch.horizon": "days",
+    "dispatch.clustering": "per_design",
+    "dispatch.clustering_seed": 1,
+    "dispatch.window_start_hour": 18,
+    "dispatch.net_variable_cost": True,
+}
+KEYS = [
+    key
+    for key, field in all_keys(TroughScenario)
+    if not table_type(field) and not key.startswith(NOT_PHYSICAL)
+]
+
+
+@cache
+def figures(scenario):
+    found = csp_moo.evaluate(scenario, DESIGN).figures
+    return [found[name] for name in FIGURES]
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_the_key_changes_a_figure(key):
+    name, settings = ("market", {}) if "series" in key else ("flat", {"tariff.periods": PERIODS})
+    scenario = csp_moo.load_scenario(name, overrides=BASE | settings | CONTEXT.get(key, {}))
+    if key.startswith("tariff.periods."):
+        (key,) = (k for k in CHANGED if "periods" in k and k.endswith(key.split(".")[-1]))
+    if (changed := CHANGED.get(key)) is None:
+        value = reduce(getattr, key.split("."), scenario)
+        changed = [0.9 * v for v in value] if isinstance(value, tuple) else 0.9 * value
+    moved = figures(scenario.updated({key: changed}))
+    assert moved != pytest.approx(figures(scenario), rel=1e-9, nan_ok=True)

@@ -1,0 +1,62 @@
+"""The long checks behind docs/validation.md. `make validate` runs them and prints the figures."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from problems import PLANTS, REAL_LIMITS, daggett_problem
+from test_published import PUBLISHED
+
+import csp_moo
+from csp_moo.dispatch import dp, milp
+from csp_moo.dispatch.problem import Limits
+from csp_moo.search.front import hypervolume
+from csp_moo.trough.goals import signed_objectives
+
+pytestmark = pytest.mark.slow
+SIGNS = pd.Series({"lcoe_per_mwh": -1, "npv_million": 1, "net_energy_gwh": 1})
+
+
+@pytest.mark.parametrize("limits", [Limits(), REAL_LIMITS], ids=["free", "limits"])
+@pytest.mark.parametrize("prices", ["evening_peak", "negative"])
+@pytest.mark.parametrize("plant", PLANTS)
+def test_the_dp_against_the_proven_optimum_of_365_days(plant, prices, limits):
+    problem = replace(daggett_problem(PLANTS[plant]), limits=limits)
+    if prices == "negative":
+        problem = replace(problem, price=np.random.default_rng(0).normal(60, 120, (365, 24)))
+    proven = milp.solve(problem, gap=0, warm=False)
+    assert set(proven.statuses) == {"optimal"}
+    excess = problem.objective(dp.solve(problem)).sum() / proven.earned.sum() - 1
+    print(f"\n{plant}, {prices}, limits {limits.has_memory}: DP / MILP - 1 = {excess:+.1e}", end="")
+    assert -0.0005 <= excess <= 1e-9
+
+
+@pytest.mark.parametrize("tariff", PUBLISHED["tariff"].unique())
+def test_each_end_of_the_front_beats_the_studys_best(seville, tariff):
+    # The DP gives the MILP's figures, in a tenth of the time.
+    scenario = csp_moo.load_scenario(tariff, seville, {"dispatch.method": "dp"})
+    rows = PUBLISHED[PUBLISHED["tariff"] == tariff].to_dict("records")
+    theirs = pd.DataFrame([csp_moo.evaluate(scenario, row).figures for row in rows])
+    leads = []
+    for seed in (1, 2, 3):
+        front = csp_moo.optimize(scenario.updated({"search.seed": seed}), progress=False).front
+        leads.append((front[SIGNS.index] * SIGNS).max() - (theirs[SIGNS.index] * SIGNS).max())
+    least = pd.DataFrame(leads).min()
+    print(f"\n{tariff}, least lead of three seeds: {least.round(3).to_dict()}", end="")
+    assert (least >= 0).all()
+
+
+def test_the_front_against_500_000_random_designs(seville):
+    settings = {"dispatch.method": "solar_driven"}
+    scenario = csp_moo.load_scenario("flat", seville, settings)
+
+    def front(changes):
+        found = csp_moo.optimize(scenario.updated(changes), progress=False)
+        return signed_objectives(scenario.search, found.front)
+
+    sampled = front({"search.algorithm": "random", "search.generations": 500_000 // 70 + 1})
+    for seed in (1, 2, 3):
+        share = hypervolume(front({"search.seed": seed}), sampled) / hypervolume(sampled, sampled)
+        print(f"\nSeed {seed}: {share:.2%} of the random front's hypervolume", end="")
+        assert share >= 0.995
