@@ -55,7 +55,7 @@ def parse_number(cell: str, decimal: str | None) -> float:
     if is_missing(cell):
         return float("nan")
     if not is_number(cell):
-        raise ValueError("is not a number. Correct it, or empty the cell")
+        raise ValueError("is not a number. Correct it")
     text = _tidy(cell)
     if _EITHER.fullmatch(text):
         if decimal is None:

@@ -114,6 +114,8 @@ class Table:
                 continue
             # A mark inside a quoted cell splits rows too, but leaves quotes behind.
             wide = [r for r in rows if len(r.cells) > 1 and "".join(r.cells).count('"') < 2]
+            if delimiter == ",":  # 12,5; is one number and an empty cell
+                wide = [r for r in wide if not re.fullmatch(r"-?[\d.]+,\d+;+", ",".join(r.cells))]
             if delimiter == " ":
                 wide = [row for row in wide if all(map(is_number, row.cells))]
             if wide and len(wide) >= len(rows) / 2:

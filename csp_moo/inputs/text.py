@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FROM_CP1252 = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 
 
 def too_large(path: Path, limit_bytes: int, how: str = "") -> InputError:
@@ -52,7 +53,8 @@ def decode(data: bytes, path: Path) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        # Byte by byte, because a file that two programs have edited may hold both encodings.
+        text = data.decode("utf-8", errors="surrogateescape").translate(_FROM_CP1252)
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{path} is not text. Unpack it, or save it as CSV or .xlsx.")

@@ -109,8 +109,8 @@ def _read(path: Path, children: tuple[Path, ...]) -> Document:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path} is not valid TOML: {error}. Text needs straight quotes, numbers a decimal "
-            "point, and Windows paths single quotes."
+            f"{path} is not valid TOML: {error}. It needs straight quotes, plain spaces and "
+            "decimal points, and single quotes round Windows paths."
         ) from None
     base = document.pop("extends", None)
     if base is None:

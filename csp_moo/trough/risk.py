@@ -137,7 +137,8 @@ def _doubt(years: dict[str, Weather]) -> str | None:
 
 def statistics(years: pd.DataFrame, quantiles: bool) -> pd.DataFrame:
     """For each design, the mean and the worst; and what 50 and 90 % of years are better than."""
-    signs, rows = np.array(list(_FIGURES.values())), {}
+    signs = np.array(list(_FIGURES.values()))
+    rows: dict[tuple[str, str], np.ndarray] = {}
     for title, table in years.groupby(level=0, sort=False):
         merit = table[list(_FIGURES)].to_numpy() * signs
         found = {"mean": merit.mean(axis=0), "worst": merit.min(axis=0)}
