@@ -14,6 +14,15 @@ def real_rate(terms: FinanceTerms) -> float:
     return (1 + nominal) / (1 + terms.inflation_rate) - 1
 
 
+def assumptions(terms: FinanceTerms) -> str:
+    """Those that move the NPV most, in a sentence to stand beside it."""
+    return (
+        f"The NPV assumes that prices rise {100 * terms.price_escalation_rate:.3g} % a year, "
+        f"against {100 * terms.inflation_rate:.3g} % inflation (finance.price_escalation_rate), "
+        f"over {terms.lifetime_years} years at a real rate of {100 * real_rate(terms):.2f} %."
+    )
+
+
 @dataclass(frozen=True)
 class CashFlow:
     """An investment now, and amounts at the end of years 1, 2, ..."""

@@ -54,6 +54,10 @@ def test_resaved_files_give_the_clean_result(tmp_path, name, resave):
     assert_is_the_year(read(tmp_path, resave(FORMATS[name][0]())))
 
 
+def test_a_bare_column_beside_an_empty_one(tmp_path):
+    assert_is_the_year(read(tmp_path, bare().replace("\n", ",\n")))
+
+
 def test_a_workbook(tmp_path):
     assert_is_the_year(read(tmp_path, resaving.xlsx(table())))
 

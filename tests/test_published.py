@@ -49,4 +49,4 @@ def test_every_published_design(seville, tariff):
 def test_print_the_errors(seville):
     found = PUBLISHED.apply(lambda row: pd.Series(errors(row, seville, "screened")), axis=1)
     groups = found.groupby([PUBLISHED["method"], PUBLISHED["tariff"]])
-    print("\n", groups.agg(["min", "max"]).round(2).assign(rows=groups.size()).to_string())
+    print("\n", groups.agg(["min", "max"]).round(2).to_string())

@@ -154,6 +154,7 @@ def revenue_error(scenario):
         simulate(case, PLANTS["middle"], "dp", horizon).figures["gross_revenue_million"]
         for horizon in ("typical_days", "days")
     )
+    print(f"Typical days over 365 days, in revenue: {typical / days - 1:+.2%}")
     return abs(typical / days - 1)
 
 

@@ -47,6 +47,35 @@ def test_each_end_of_the_front_beats_the_studys_best(seville, tariff):
     assert (least >= 0).all()
 
 
+def test_the_studys_findings(seville):
+    freedoms = {"free": {}, "no split": {"variables.split": 1}}
+    freedoms["north-south"] = freedoms["no split"] | {"variables.azimuth_1_deg": 0}
+    rows = {}
+    for tariff in PUBLISHED["tariff"].unique():
+        scenario = csp_moo.load_scenario(tariff, seville, {"dispatch.method": "dp"})
+        free, *bound = (
+            csp_moo.optimize(scenario.updated(fixed), progress=False) for fixed in freedoms.values()
+        )
+        best, cheapest = free.best("npv"), free.best("lcoe")
+        turned = (best[["azimuth_1_deg", "azimuth_2_deg"]].abs() > 45).to_numpy(float)
+        rows[tariff] = {
+            "lcoe_km2": cheapest["field_area_m2"] / 1e6,
+            "lcoe_mwh": cheapest["storage_mwh"],
+            "npv_km2": best["field_area_m2"] / 1e6,
+            "npv_mwh": best["storage_mwh"],
+            "east_west_share": turned @ [best["split"], 1 - best["split"]],
+            "npv_million": best["npv_million"],
+            "lost_unsplit": best["npv_million"] - bound[0].best("npv")["npv_million"],
+            "lost_north_south": best["npv_million"] - bound[1].best("npv")["npv_million"],
+        }
+    found = pd.DataFrame(rows).T
+    print("\n", found.round(2).to_string())
+    assert (found["lcoe_km2"] < 1).all()
+    assert found["npv_mwh"].idxmax() == "flat"
+    assert found["east_west_share"]["winter_peak"] > 0.5
+    assert found["lost_north_south"].idxmax() == "winter_peak"
+
+
 def test_the_front_against_500_000_random_designs(seville):
     settings = {"dispatch.method": "solar_driven"}
     scenario = csp_moo.load_scenario("flat", seville, settings)

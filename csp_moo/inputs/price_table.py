@@ -49,6 +49,7 @@ def rejoined(table: Table) -> Table:
     """One column with decimal commas looks like two of whole numbers."""
     rows = [row for row in table.head if is_number(row.cells[0])]
     pairs = all(re.fullmatch(r"-?[\d.]+(,\d+)?", ",".join(row.cells)) for row in rows)
+    pairs &= any(len(row.cells) == 2 for row in rows)
     if table.delimiter != "," or len(rows) < len(table.head) / 2 or not pairs:
         return table
     if _counts_up([row.cells[0] for row in rows]) or is_stamp(rows[0].cells[0]):

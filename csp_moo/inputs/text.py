@@ -12,6 +12,7 @@ from typing import Any
 from csp_moo.errors import InputError
 
 MAX_DATA_BYTES = 200_000_000
+_CHUNK_BYTES = 2_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,7 +35,8 @@ def read_bytes(path: Path, limit_bytes: int = MAX_DATA_BYTES) -> bytes:
         if path.stat().st_size > limit_bytes:
             raise too_large(path, limit_bytes)
         with path.open("rb") as file:
-            data = file.read(limit_bytes + 1)  # a pipe has no size to check
+            # A pipe has no size to check, and one long read would set the whole limit aside.
+            data = b"".join(file.read(_CHUNK_BYTES) for _ in range(limit_bytes // _CHUNK_BYTES + 1))
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:

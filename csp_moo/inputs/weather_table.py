@@ -56,8 +56,8 @@ def find_header(table: Table, settings: WeatherSettings) -> Row:
     ]
     if not found:
         raise InputError(
-            f"{table.path} is no weather file that we know: it has no DNI column. Use EPW, TMY2, "
-            "TMY3, SAM CSV, PVGIS, or a table of time, DNI and temperature "
+            f"{table.path} is no weather file that we know: it has no DNI column beside time and "
+            "temperature. Use EPW, TMY2, TMY3, SAM CSV, PVGIS, or a table of those three "
             "(weather.dni_column names an unusual column)."
         )
     last_data = max((row.line for row in table.head if any(map(is_number, row.cells))), default=0)

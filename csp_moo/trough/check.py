@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from csp_moo.finance import assumptions
 from csp_moo.inputs.weather import described_weather
 from csp_moo.inputs.year import hour_starts
 from csp_moo.results.blocks import Block, Grid, Heading, number
@@ -62,7 +63,7 @@ def check(scenario: TroughScenario) -> Answer:
             ["From", *months],
             [[f"{h:02}:00", *(number(v, decimals) for v in row)] for h, row in by_hour.iterrows()],
         ),
-        wording.escalation(scenario),
+        assumptions(scenario.finance),
     ]
     data = {
         "name": scenario.name,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from csp_moo.api import Source, as_scenario
 from csp_moo.errors import InputError
+from csp_moo.finance import assumptions
 from csp_moo.results import page
 from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
 from csp_moo.results.result import Output, csv_files
@@ -57,7 +58,7 @@ class Sensitivity(Output):
         return [
             Heading("The design"),
             wording.design_grid({"As it is": self.figures}, self.scenario, keys),
-            wording.escalation(self.scenario),
+            assumptions(self.scenario.finance),
             Heading(f"Each input moved by {change} of its value"),
             Grid(
                 ["Input", *header],
@@ -161,7 +162,7 @@ class Sweep(Output):
 
     def _overview(self) -> list[Block]:
         designs = dict(zip(self.results, self.table.to_dict("records"), strict=True))
-        stated = (wording.escalation(result.scenario) for result in self.results.values())
+        stated = (assumptions(result.scenario.finance) for result in self.results.values())
         return [
             Heading(f"{OBJECTIVES[self.objective].title} at each {self.key}"),
             wording.design_grid(designs, self.scenario),

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from csp_moo.finance import real_rate
+from csp_moo.finance import assumptions
 from csp_moo.results.blocks import Grid, number
 from csp_moo.trough.columns import COLUMNS, COMPARED, OBJECTIVES, VARIABLES, YEAR_FIGURES
 from csp_moo.trough.settings import TroughScenario
@@ -51,22 +51,12 @@ def design_grid(
     return Grid(["", *designs], rows)
 
 
-def escalation(scenario: TroughScenario) -> str:
-    """The assumption that moves the NPV most."""
-    terms = scenario.finance
-    return (
-        f"The NPV assumes that prices rise {100 * terms.price_escalation_rate:.3g} % a year, "
-        f"against {100 * terms.inflation_rate:.3g} % inflation (finance.price_escalation_rate), "
-        f"over {terms.lifetime_years} years at a real rate of {100 * real_rate(terms):.2f} %."
-    )
-
-
 def caveats(scenario: TroughScenario) -> list[str]:
     """What a reader must know beside the figures."""
     if scenario.dispatch.method == "solar_driven":
-        return [escalation(scenario)]
+        return [assumptions(scenario.finance)]
     return [
-        escalation(scenario),
+        assumptions(scenario.finance),
         "Net energy and LCOE are of the plant run for most energy; NPV and IRR are of the same "
         "plant run for most revenue. A real plant runs only one way.",
     ]
