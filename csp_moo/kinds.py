@@ -6,7 +6,12 @@ from typing import Any
 from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.scenario.base import Scenario
 
-_KINDS = {"trough": ("csp_moo.trough", "TroughScenario")}
+_KINDS = {
+    "trough": ("csp_moo.trough", "TroughScenario"),
+    "heliostats": ("csp_moo.tower", "HeliostatScenario"),
+    "wind": ("csp_moo.wind", "WindScenario"),
+    "aiming": ("csp_moo.aiming", "AimingScenario"),
+}
 NAMES = tuple(_KINDS)
 
 

@@ -1,0 +1,1 @@
+"""Land, and sets of points on it: what heliostat fields and wind farms share."""

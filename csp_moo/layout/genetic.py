@@ -1,0 +1,89 @@
+"""The genetic algorithm of both layout studies, on pymoo: roulette selection and elitism."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.selection import Selection
+from pymoo.core.survival import Survival
+from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+
+from csp_moo.arrays import IntArray
+from csp_moo.layout.settings import LayoutSearch
+
+# Takes a generation's genes and number. Gives the costs as "F", and whatever operators need.
+Score = Callable[[Any, int], dict[str, Any]]
+
+
+class _Problem(Problem):
+    def __init__(self, genes: int, objectives: int, score: Score) -> None:
+        super().__init__(n_var=genes, n_obj=objectives)
+        self.score, self.generation = score, 0
+
+    def _evaluate(self, genes: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        self.generation += 1
+        out.update(self.score(genes, self.generation))
+
+
+class Roulette(Selection):
+    """Chances in proportion to the lead over the worst, since the values hardly differ."""
+
+    def _do(
+        self,
+        problem: Problem,
+        pop: Population,
+        n_select: int,
+        n_parents: int,
+        *_: Any,
+        random_state: Any = None,
+        **__: Any,
+    ) -> IntArray:
+        cost = pop.get("F")[:, 0] if problem.n_obj == 1 else pop.get("rank").astype(float)
+        lead = cost.max() - cost + (np.ptp(cost) or 1) / len(cost)
+        chances, distinct = lead / lead.sum(), len(cost) >= n_parents
+        return np.array(
+            [
+                random_state.choice(len(cost), n_parents, not distinct, chances)
+                for _ in range(n_select)
+            ]
+        )
+
+
+class Elitism(Survival):
+    """The best few parents compete with the children, and the other parents die."""
+
+    def __init__(self, elite: int) -> None:
+        super().__init__(filter_infeasible=False)
+        self.elite = elite
+
+    def _do(
+        self, problem: Problem, pop: Population, *_: Any, n_survive: int, algorithm: Any, **__: Any
+    ) -> Population:
+        costs, parents = pop.get("F")[:, 0], len(algorithm.pop)
+        allowed = np.append(
+            np.argsort(costs[:parents], kind="stable")[: self.elite], np.arange(parents, len(pop))
+        )
+        if len(allowed) < n_survive:  # the start, or too few new children
+            allowed = np.arange(len(pop))
+        return pop[allowed[np.argsort(costs[allowed], kind="stable")[:n_survive]]]
+
+
+def evolve(
+    first: Any, score: Score, search: LayoutSearch, objectives: int = 1, **operators: Any
+) -> Population:
+    """The last generation. `first` has a row of genes for each layout; `operators` are pymoo's."""
+    algorithm = GeneticAlgorithm(
+        pop_size=search.population,
+        sampling=first,
+        selection=Roulette(),
+        survival=Elitism(search.elite) if objectives == 1 else RankAndCrowding(),
+        advance_after_initial_infill=True,
+        **operators,
+    )
+    problem = _Problem(first.shape[1], objectives, score)
+    algorithm.setup(problem, termination=("n_gen", search.generations), seed=search.seed)
+    algorithm.run()
+    return algorithm.pop

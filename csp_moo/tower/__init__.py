@@ -1,0 +1,1 @@
+"""Solar towers: the optics of a heliostat field, and the search for its layout."""
