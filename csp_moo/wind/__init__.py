@@ -1,0 +1,1 @@
+"""Wind farms: wakes, and the search for the number and the places of turbines."""

@@ -1,0 +1,116 @@
+"""The binary genetic algorithm (Beyer et al.): one bit for each place on a grid."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.repair import Repair
+
+from csp_moo.arrays import BoolArray, FloatArray
+from csp_moo.layout.genetic import evolve
+from csp_moo.layout.points import spaced
+from csp_moo.search.runner import Runner
+from csp_moo.wind.case import Case, brief_score
+from csp_moo.wind.settings import MAX_TURBINES
+from csp_moo.wind.sound import loads
+
+_NEAR_PLACES = 12
+
+
+class _Cut(Crossover):
+    """A child takes one parent on each side of a straight line, so good neighbourhoods survive."""
+
+    def __init__(self, places: FloatArray) -> None:
+        super().__init__(n_parents=2, n_offsprings=1, prob=0.7)
+        self.places = places
+
+    def _do(
+        self, problem: Any, bits: BoolArray, *_: Any, random_state: Any = None, **__: Any
+    ) -> Any:
+        heights = random_state.normal(size=(bits.shape[1], 2)) @ self.places.T
+        levels = random_state.uniform(heights.min(axis=1), heights.max(axis=1))
+        return np.where(heights > levels[:, None], bits[0], bits[1])[None]
+
+
+class _Flips(Mutation):
+    """Flip one bit on, one off, or one of each nearby. Plain flips would nearly always add."""
+
+    def __init__(self, places: FloatArray) -> None:
+        super().__init__()
+        self.places = places
+
+    def _do(
+        self, problem: Any, bits: BoolArray, *_: Any, random_state: Any = None, **__: Any
+    ) -> Any:
+        bits, rng = bits.astype(bool), random_state
+        for row in bits:
+            for _flip in range(rng.geometric(0.7)):
+                kind, place = rng.random(), rng.integers(len(row))
+                if kind > 0.15 and row.any():
+                    row[old := rng.choice(np.flatnonzero(row))] = False
+                    if kind < 0.3:
+                        continue
+                    if kind < 0.85:
+                        apart_m = np.hypot(*(self.places - self.places[old]).T)
+                        place = rng.choice(np.argsort(apart_m, kind="stable")[: _NEAR_PLACES + 1])
+                row[place] = True
+        return bits
+
+
+class _Valid(Repair):
+    """Drop turbines until spacing and sound limits hold, which is cheaper than scoring them."""
+
+    def __init__(self, case: Case, places: FloatArray) -> None:
+        super().__init__()
+        self.places, self.spacing_m, self.loads = (
+            places,
+            case.land.spacing_m,
+            loads(case.sound, places),
+        )
+
+    def _do(self, problem: Any, bits: BoolArray, random_state: Any = None, **_: Any) -> BoolArray:
+        valid, rng = np.zeros(bits.shape, bool), random_state
+        for row, wanted in zip(valid, bits, strict=True):
+            chosen = (
+                rng.permutation(np.flatnonzero(wanted))
+                if wanted.any()
+                else rng.integers(len(row), size=1)
+            )
+            chosen = chosen[spaced(self.places[chosen], self.spacing_m, MAX_TURBINES)]
+            while (total := self.loads[chosen].sum(axis=0)).max(initial=0) > 1:
+                blame = self.loads[chosen, total.argmax()] ** 2
+                chosen = np.delete(chosen, rng.choice(len(chosen), p=blame / blame.sum()))
+            row[chosen] = True
+        return valid
+
+
+def breed(case: Case, places: FloatArray, runner: Runner) -> tuple[FloatArray, pd.DataFrame]:
+    """The layout of most NPV on the grid, and the figures of every layout tried."""
+    search, batches = case.scenario.search, []
+
+    def score(bits: BoolArray, generation: int) -> dict[str, Any]:
+        rows = runner.map(brief_score, case, [places[row].tolist() for row in bits.astype(bool)])
+        batches.append(pd.DataFrame([{"generation": generation} | row for row in rows]))
+        return {"F": -batches[-1]["npv_million"].to_numpy()}
+
+    # From a few turbines to as many as fit.
+    rng, fitting = (
+        np.random.default_rng([search.seed, 0]),
+        len(spaced(places, case.land.spacing_m, MAX_TURBINES)),
+    )
+    shares = np.linspace(0.1, 1.3, search.population)[:, None] * fitting / len(places)
+    with runner.stage("Searching", search.size):
+        last = evolve(
+            rng.random((search.population, len(places))) < shares,
+            score,
+            search,
+            crossover=_Cut(places),
+            mutation=_Flips(places),
+            repair=_Valid(case, places),
+            eliminate_duplicates=True,
+        )
+    return places[last[last.get("F").argmin()].X.astype(bool)], pd.concat(
+        batches, ignore_index=True
+    )

@@ -1,0 +1,71 @@
+"""The result of a wind study."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from csp_moo.finance import assumptions
+from csp_moo.inputs.stored import store
+from csp_moo.layout.land import Land
+from csp_moo.layout.result import LayoutResult
+from csp_moo.results.blocks import Block, Grid, Heading, number
+from csp_moo.wind.settings import WindScenario
+from csp_moo.wind.tables import Read
+
+REGULAR, GRID, BEST = "Regular", "On the grid", "Result"
+# Each figure's label, the factor on it, and its decimals.
+_SHOWN = {
+    "count": ("Turbines", 1, 0),
+    "annual_energy_mwh": ("Energy after wakes [MWh/year]", 1, 0),
+    "park_efficiency": ("Park efficiency [%]", 100, 2),
+    "capacity_factor_pct": ("Capacity factor [%]", 1, 1),
+    "npv_million": ("NPV [million {}]", 1, 3),
+    "investment_million": ("Investment [million {}]", 1, 2),
+    "lcoe_per_mwh": ("LCOE [{}/MWh]", 1, 1),
+    "irr_pct": ("Real IRR [%]", 1, 2),
+    "sound_margin_db": ("Least margin to a sound limit [dB]", 1, 1),
+}
+
+
+def figure_blocks(layouts: Mapping[str, Mapping[str, Any]], scenario: WindScenario) -> list[Block]:
+    """A column of figures for each layout, and what a reader must know beside them."""
+    rows = [
+        [
+            label.format(scenario.tariff.currency),
+            *(number(factor * f[key], decimals) for f in layouts.values()),
+        ]
+        for key, (label, factor, decimals) in _SHOWN.items()
+        if all(key in figures for figures in layouts.values())
+    ]
+    blocks: list[Block] = [Grid(["", *layouts], rows)]
+    if scenario.tariff.price is not None:
+        blocks.append(assumptions(scenario.finance))
+    if scenario.sound.dwellings:
+        blocks.append(
+            "Sound is from a screening model, with no ground, terrain or wind. A permit needs more."
+        )
+    return blocks
+
+
+class WindResult(LayoutResult[WindScenario]):
+    """The best wind farm found."""
+
+    _REQUIRED: ClassVar = {
+        "layout": ["x_m", "y_m", "annual_energy_mwh", "wake_loss"],
+        "baselines": ["layout", "count", "annual_energy_mwh"],
+        "evaluations": ["generation", "annual_energy_mwh"],
+        "rose": ["direction_deg", "frequency"],
+        "turbine": ["speed_m_s", "power_mw", "thrust_coefficient"],
+    }
+
+    def _overview(self) -> list[Block]:
+        return [Heading(self.scenario.name), *figure_blocks(self._compared(), self.scenario)]
+
+    def _sections(self) -> list[Block]:
+        from csp_moo.wind.report import sections
+
+        return sections(self)
+
+    def _attach_inputs(self) -> None:
+        store(self.scenario, "rose", ("rose",), Read(self.tables["rose"].astype(float), []))
+        store(self.scenario, "curves", ("turbine",), Read(self.tables["turbine"].astype(float), []))
+        Land.attach(self.scenario, self.record["land"])
