@@ -12,6 +12,8 @@ from typing import Any
 
 import psutil
 
+import csp_moo
+
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     """The median wall time."""
@@ -24,7 +26,7 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 
 def command_run(scenario: str, *options: str) -> dict[str, Any]:
-    """`run.json` of a `csp-moo run`, with its whole wall time and its largest process."""
+    """`run.json` of a `csp-moo run`, with its result, wall time and largest process."""
     with tempfile.TemporaryDirectory() as folder:
         line = [sys.executable, "-m", "csp_moo", "run", scenario, f"--out={folder}", *options]
         started, peak_bytes = time.perf_counter(), 0
@@ -38,4 +40,5 @@ def command_run(scenario: str, *options: str) -> dict[str, Any]:
             time.sleep(0.25)
         wall_s = time.perf_counter() - started
         record = json.loads(Path(folder, "run.json").read_text(encoding="utf-8"))
+        record["result"] = csp_moo.load_result(folder)
     return record | {"wall_s": wall_s, "peak_mb": peak_bytes / 1e6}

@@ -20,7 +20,17 @@ from csp_moo.search.runner import Runner
 from csp_moo.search.workers import start_workers
 
 Source = Scenario | str | os.PathLike[str]
-_LIBRARIES = ("highspy", "numba", "numpy", "pvlib", "pymoo", "pyomo", "scikit-learn", "scipy")
+_LIBRARIES = (
+    "highspy",
+    "numba",
+    "numpy",
+    "pvlib",
+    "pymoo",
+    "pyomo",
+    "scikit-learn",
+    "scipy",
+    "shapely",
+)
 
 
 def as_scenario(source: Source) -> Scenario:

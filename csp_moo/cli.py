@@ -146,8 +146,8 @@ def evaluate(
 
     scenario = _load(source, weather, settings)
     study, files = kinds.study(scenario), {"--designs": designs, "--layout": layout}
-    file = files.pop(study.EVALUATES)
-    if any(files.values()):
+    file = files.pop(study.EVALUATES, None)
+    if study.EVALUATES and any(files.values()):
         raise InputError(f"A {scenario.kind} scenario takes {study.EVALUATES}, not {[*files][0]}.")
     if out:
         claim(out, ["run.json", "designs.csv", "layout.csv"], force)

@@ -1,0 +1,1 @@
+"""Aim-point control of a tower's receiver under a cloud, in closed loop."""
