@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from csp_moo.api import evaluate, optimize
     from csp_moo.results.result import load_result
     from csp_moo.scenario.load import load_scenario
-    from csp_moo.trough.comparison import compare
-    from csp_moo.trough.risk import risk
-    from csp_moo.trough.sensitivity import sensitivity, sweep
+    from csp_moo.studies.comparison import compare
+    from csp_moo.studies.risk import risk
+    from csp_moo.studies.sensitivity import sensitivity, sweep
 
 # Loaded on use, so that a worker or `csp-moo --help` imports only what it needs.
 _HOMES = {
@@ -22,10 +22,10 @@ _HOMES = {
     "optimize": "api",
     "evaluate": "api",
     "load_result": "results.result",
-    "compare": "trough.comparison",
-    "risk": "trough.risk",
-    "sensitivity": "trough.sensitivity",
-    "sweep": "trough.sensitivity",
+    "compare": "studies.comparison",
+    "risk": "studies.risk",
+    "sensitivity": "studies.sensitivity",
+    "sweep": "studies.sensitivity",
 }
 __all__ = [
     "InputError",

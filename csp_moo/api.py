@@ -3,11 +3,12 @@
 import os
 import platform
 import time
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from csp_moo import __version__, kinds
+from csp_moo import __version__, kinds, shipped
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import differences, identity, input_hashes, store_hashes
 from csp_moo.results.folder import RECORD, claim
@@ -33,9 +34,20 @@ _LIBRARIES = (
 )
 
 
-def as_scenario(source: Source) -> Scenario:
-    """A scenario, or the one that a name or path stands for."""
-    return source if isinstance(source, Scenario) else load_scenario(source)
+def is_result_folder(source: object) -> bool:
+    """A shipped scenario's name never means a folder that is called so."""
+    if not isinstance(source, str | os.PathLike) or source in shipped.scenarios():
+        return False
+    return Path(source, RECORD).is_file()
+
+
+def as_scenario(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """A scenario, or the one that a name, a file or a result folder stands for."""
+    if not isinstance(source, Scenario):
+        if not is_result_folder(source):
+            return load_scenario(source, overrides=overrides)
+        source = load_result(source).scenario
+    return source.updated(overrides) if overrides else source
 
 
 def optimize(
@@ -82,7 +94,7 @@ def optimize(
         try:
             result = study.run(scenario, runner)
         except InputError:
-            if checkpoint:
+            if checkpoint and not checkpoint.done:
                 checkpoint.discard()
             raise
         runner.workers.close()

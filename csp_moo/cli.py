@@ -14,7 +14,7 @@ import csp_moo
 from csp_moo import shipped
 from csp_moo.errors import InputError, RunError
 from csp_moo.results.blocks import Notices
-from csp_moo.results.folder import as_json, claim, slug, write_files
+from csp_moo.results.folder import as_json, claim, refuse_run_folder, slug, write_files
 from csp_moo.results.terminal import say, show
 
 if TYPE_CHECKING:
@@ -53,10 +53,10 @@ def _overrides(settings: list[str] | None) -> dict[str, Any]:
 
 def _load(source: str, weather: str | None, settings: list[str] | None) -> "Scenario":
     """A scenario, or that of a result folder."""
-    if source not in shipped.scenarios() and Path(source, "run.json").is_file():
-        changes = _overrides(settings) | ({"weather.file": weather} if weather else {})
-        return csp_moo.load_result(source).scenario.updated(changes)
-    return csp_moo.load_scenario(source, weather, _overrides(settings))
+    from csp_moo.api import as_scenario
+
+    changes = ({"weather.file": weather} if weather else {}) | _overrides(settings)
+    return as_scenario(source, changes)
 
 
 def _reusable(source: str) -> str:
@@ -150,7 +150,8 @@ def evaluate(
     if study.EVALUATES and any(files.values()):
         raise InputError(f"A {scenario.kind} scenario takes {study.EVALUATES}, not {[*files][0]}.")
     if out:
-        claim(out, ["run.json", "designs.csv", "layout.csv"], force)
+        refuse_run_folder(out)
+        claim(out, ["designs.csv", "layout.csv"], force)
     with Runner(start_workers(workers, scheduler), progress=True) as runner:
         answer = study.evaluate_file(scenario, file, runner)
     _print(answer, json, answer.save(out, force) if out else None)

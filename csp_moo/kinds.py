@@ -24,5 +24,5 @@ def scenario_type(kind: object) -> type[Scenario]:
 
 
 def study(scenario: Scenario) -> Any:
-    """The module with a kind's `check`, `run`, `evaluate` and `RESULT`."""
+    """A kind's module with `check`, `run`, `evaluate`, `evaluate_file`, `EVALUATES`, `RESULT`."""
     return import_module(f"{_KINDS[scenario.kind][0]}.study")

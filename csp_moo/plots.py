@@ -1,8 +1,11 @@
 """Static figures. Each takes matplotlib axes as `ax`, or makes new ones, and returns them."""
 
+from csp_moo.aiming.report import trajectory
+from csp_moo.studies.plots import regret, sweep, tornado
+from csp_moo.tower.report import heliostat_field
 from csp_moo.trough.design_plots import cash_flow, energy_flow, output_map, week
 from csp_moo.trough.front_plots import along_front, convergence, front, fronts
-from csp_moo.trough.study_plots import regret, sweep, tornado
+from csp_moo.wind.report import wind_farm
 
 __all__ = [
     "along_front",
@@ -11,9 +14,12 @@ __all__ = [
     "energy_flow",
     "front",
     "fronts",
+    "heliostat_field",
     "output_map",
     "regret",
     "sweep",
     "tornado",
+    "trajectory",
     "week",
+    "wind_farm",
 ]

@@ -10,7 +10,7 @@ import pandas as pd
 import csp_moo
 
 CROSSOVERS = ["classical", "zero_step", "one_step", "multi_step"]
-PLAIN = {"search.start": "random", "search.polish_moves": 0}
+PLAIN = {"search.start": "random", "search.refine_moves": 0}
 
 if __name__ == "__main__":
     scenario = csp_moo.load_scenario(*(sys.argv[1:] or ["heliostats_small"])).updated(PLAIN)

@@ -1,6 +1,8 @@
 """Aim points, flux, the receiver's balances, clouds and the closed loop."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,11 +14,11 @@ from scipy.integrate import solve_ivp
 from scipy.spatial import KDTree
 
 import csp_moo
-from csp_moo.aiming.case import FLUX_FLOOR_W_M2, case_of, kappas
+from csp_moo.aiming.case import FLUX_FLOOR_W_M2, _clear_sky_optimum, case_of, kappas
 from csp_moo.aiming.clouds import Shadow
 from csp_moo.aiming.flux import aim_points, keep_off
-from csp_moo.aiming.loop import Plant
-from csp_moo.aiming.thermal import Receiver, zones
+from csp_moo.aiming.loop import Plant, simulate
+from csp_moo.aiming.thermal import Receiver, heun, zones
 from csp_moo.inputs.sun import direction
 from csp_moo.tower.case import land_of
 from csp_moo.tower.field import Suns, yields
@@ -115,10 +117,10 @@ def test_the_balance_closes_at_rest(seed, flow_kg_s):
 def test_the_plant_against_scipys_integrator_and_the_fans_step_response(case):
     plant = Plant(SCENARIO, case, Shadow.over(case.images.points, SCENARIO.updated(BRIEF).cloud))
     start_k, before = np.ravel(plant.layers_k), plant.flow_kg_s
-    plant.steer(np.array([0.2, 0.2, 0.2, 8]))
+    plant.steer(np.array([0.2, 0.2, 0.2, 5]))
 
     def flow_kg_s(t):
-        return 8 + (before - 8) * (1 + 0.25 * t) * np.exp(-0.25 * t)
+        return 5 + (before - 5) * (1 + 0.25 * t) * np.exp(-0.25 * t)
 
     def warming(t, layers_k):
         return np.ravel(
@@ -133,6 +135,30 @@ def test_the_plant_against_scipys_integrator_and_the_fans_step_response(case):
     assert np.abs(expected_k - start_k).max() > 100
     assert np.ravel(plant.layers_k) == pytest.approx(expected_k, abs=0.1)
     assert plant.flow_kg_s == pytest.approx(flow_kg_s(15), abs=1e-3)
+
+
+@given(st.floats(0, 100), st.floats(0.005, 0.05), st.floats(0.002, 0.02))
+def test_the_controllers_steps_are_stable_for_any_absorber(conductivity, body_m, front_m):
+    absorber = {
+        "conductivity_w_m_k": conductivity,
+        "body_depth_m": body_m,
+        "front_depth_m": front_m,
+    }
+    receiver, flux = Receiver.modelled(SCENARIO.updated({"absorber": absorber})), np.full(30, 3e5)
+    rest_k, parts = receiver.steady_k(flux, 12), receiver.parts(5 / 1.5)
+    state = list(rest_k + [[20], [-20]])
+    for _ in range(parts):
+        state = heun(
+            lambda layers: receiver.balance(layers, flux, 12).warming_k_s, state, 5 / parts
+        )
+    assert np.abs(state - rest_k).max() < 20
+
+
+@pytest.mark.parametrize("dni_w_m2", [300, 1000])
+def test_the_clear_sky_optimum_is_found_in_weak_and_strong_sun(case, dni_w_m2):
+    images = replace(case.images, power_w=case.images.power_w * dni_w_m2 / 850)
+    flow_kg_s = _clear_sky_optimum(SCENARIO, images)[-1]
+    assert flow_kg_s / case.optimum[-1] == pytest.approx(dni_w_m2 / 850, rel=0.2)
 
 
 def test_a_shadow_and_its_forecast_by_hand():
@@ -180,6 +206,15 @@ def test_a_run_depends_on_no_earlier_one_and_a_wrong_forecast_shows(folder):
     assert (late - 973.15).abs().max() > 1.5 * (right - 973.15).abs().max()
 
 
+def test_threads_of_one_worker_do_not_disturb_each_other(case):
+    def outlet_k(controller):
+        return simulate((SCENARIO.updated(BRIEF), case), controller)["rows"]["outlet_k"]
+
+    names = ["mpc_blind", "mpc_forecast"]
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(outlet_k, names)) == list(map(outlet_k, names))
+
+
 def test_failed_solves_fall_back_to_the_safe_input_and_are_counted():
     scenario = SCENARIO.updated(
         BRIEF | {"control.max_iterations": 1, "control.controllers": ["mpc_blind"]}
@@ -194,7 +229,17 @@ def test_failed_solves_fall_back_to_the_safe_input_and_are_counted():
 
 @pytest.mark.parametrize(
     ("changes", "message"),
-    [({"air.outlet_k": 1240}, "Even under a clear sky"), ({"cloud.speed_m_s": 0.1}, "would last")],
+    [
+        (
+            {
+                "air.outlet_k": 1240,
+                "absorber": {"rows": 2, "columns": 2, "body_layers": 1},
+                "heliostat.count": 90,
+            },
+            "Even under a clear sky",
+        ),
+        ({"cloud.speed_m_s": 0.1}, "would last"),
+    ],
 )
 def test_refusals(changes, message):
     finished = command("check", "aiming_cloud", *sets(changes))

@@ -28,6 +28,24 @@ def test_notebook(path, tmp_path):
     assert "'output_type': 'error'" not in str(notebook.metadata.get("widgets"))
 
 
+def test_the_crossover_script(tmp_path, monkeypatch, capsys):
+    (tmp_path / "few.toml").write_bytes(
+        b'extends = "heliostats_small"\nheliostat.count = 20\n'
+        b"search = {population = 4, generations = 2}"
+    )
+    monkeypatch.setattr(sys, "argv", ["crossovers", str(tmp_path / "few.toml")])
+    runpy.run_path(str(shipped.ROOT / "scenarios" / "crossovers.py"), run_name="__main__")
+    assert "multi_step" in capsys.readouterr().out
+
+
+def test_the_forecast_script_on_one_brief_cloud():
+    script = runpy.run_path(str(shipped.ROOT / "scenarios" / "forecast_errors.py"))
+    script["ERRORS"].clear()
+    script["ERRORS"]["forecast.delay_s"] = [1]
+    brief = {"cloud.start_s": 0, "cloud.duration_s": 1, "cloud.transmittance": 0.9}
+    assert script["study"](csp_moo.load_scenario("aiming_cloud"), brief)["delay_s"] == "-1* to +1*"
+
+
 @pytest.mark.parametrize(
     ("script", "printed"),
     [

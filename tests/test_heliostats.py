@@ -18,7 +18,7 @@ QUICK = {
     "heliostat.count": 40,
     "search.population": 6,
     "search.generations": 4,
-    "search.polish_moves": 300,
+    "search.refine_moves": 300,
 }
 
 
@@ -92,7 +92,7 @@ def test_a_run_beats_its_baselines_and_opens_without_its_files(tmp_path):
 def test_the_algorithm_beats_as_many_random_layouts():
     def best(population, generations):
         search = {"start": "random", "population": population, "generations": generations}
-        tried = optimize(small(search=search, **{"search.polish_moves": 0})).tables["evaluations"]
+        tried = optimize(small(search=search, **{"search.refine_moves": 0})).tables["evaluations"]
         return tried["annual_efficiency"].max()
 
     assert best(6, 10) > best(60, 1)
@@ -146,6 +146,12 @@ def test_refusals(tmp_path, changes, message):
     )
     assert (finished.status, message in finished.err) == (2, True), finished.err
     assert not (tmp_path / "out").exists()
+
+
+def test_heliostats_behind_the_aperture_are_pointed_out():
+    assert "50% of the heliostats are behind" in str(
+        csp_moo.evaluate("heliostats_ps10", [[0, -300], [0, 100]])
+    )
 
 
 def test_a_heliostat_in_the_tower_is_refused():

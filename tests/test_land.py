@@ -56,7 +56,7 @@ def test_geojson_gives_the_same_land_as_the_scenario(tmp_path):
         [feature("MultiPolygon", [[POND]], role="barrier"), plot],
     ):
         assert land(file=geojson(tmp_path, *features)).shape.equals(expected)
-    road = feature("LineString", [[-200, 180], [200, 180]], width_m=10)
+    road = feature("LineString", [[-200, 180], [200, 180]], width_m="10")
     assert land(
         file=geojson(tmp_path, feature("Polygon", [SQUARE, POND]), road)
     ).shape.area == pytest.approx(expected.area - 2000)
@@ -66,10 +66,15 @@ def test_geojson_gives_the_same_land_as_the_scenario(tmp_path):
     ("features", "message"),
     [
         ([feature("Polygon", [BOW_TIE])], "shape 1, is a broken polygon .self-intersection"),
+        ([feature("Polygon", [SQUARE]), feature("Polygon", [POND])], "shape 2, overlaps another"),
         (
-            [feature("Polygon", [SQUARE]), feature("Polygon", [POND])],
-            "shape 2, lies inside another",
+            [
+                feature("Polygon", [SQUARE]),
+                feature("Polygon", [(np.array(POND) + [75, 0]).tolist()]),
+            ],
+            "overlaps",
         ),
+        ([feature("Polygon", [SQUARE]), feature("Point", [0, 99], width_m="wide")], "width_m"),
         ([feature("Polygon", [(np.array(SQUARE) / 1e4 + [-6, 37]).tolist()])], "in degrees"),
         ([feature("Polygon", [SQUARE]), feature("LineString", POND)], "width_m"),
         ([feature("Polygon", [[[0, 0], [1]]])], "not valid GeoJSON"),
@@ -90,6 +95,7 @@ def test_bad_geojson(tmp_path, features, message):
         ({"boundary_m": [[0, 0], [1, 1]]}, "three or more corners"),
         ({"barriers_m": POND}, "list of polygons"),
         ({"boundary_m": POND, "barriers_m": [SQUARE]}, "no room"),
+        ({"boundary_m": [[8.1, 53.5], [8.12, 53.5], [8.1, 53.51]]}, "in degrees"),
         ({"boundary_m": 40}, "no room"),
     ],
 )
@@ -104,6 +110,11 @@ def test_land_is_filled_beyond_where_random_points_jam():
     assert_valid(plot, plot.packed(170, "heliostats", "count"))
     with pytest.raises(InputError, match="no room for 250 heliostats"):
         plot.packed(250, "heliostats", "count")
+
+
+def test_a_slanted_strip_holds_its_row():
+    plot = land(boundary_m=[[100, 100], [500, 400], [499.4, 400.8], [99.4, 100.8]])  # 500 x 1 m
+    assert_valid(plot, plot.packed(30, "heliostats", "count"))
 
 
 @given(st.integers(0, 1000), st.sampled_from([SQUARE, 130.0]))
@@ -151,6 +162,8 @@ def test_layout_files(tmp_path, text, resave):
         ("x,y\n0,100\n50,\n", "line 3: y is missing"),
         ("latitude,longitude\n37.1,-6.2\n37.2,-6.3\n", "Name x_m and y_m"),
         ("7,0,100\n3,50,200\n9,90,300\n", "which columns are x and y"),
+        ("1,-900,0\n2,-300,20\n4,300,0\n5,900,30\n", "which columns are x and y"),
+        ("x,y\nyd,yd\n0,100\n", "'yd' is no unit"),
         ("x,y\n", "no rows"),
     ],
 )

@@ -78,6 +78,13 @@ def test_the_towers_shadow_by_hand():
     assert thin["shading"] == pytest.approx(0.5, abs=1 / 32)
 
 
+@pytest.mark.parametrize("azimuth_deg", [0, 90, 180, 270])
+def test_the_zenith_is_like_the_sky_around_it(azimuth_deg):
+    optics, points = optics_of(PS10), crowd(0, 40, (0, 60), 65)
+    overhead, near = (field.yields(optics, points, suns((azimuth_deg, e))) for e in (90, 89.999))
+    assert overhead == pytest.approx(near, abs=1e-3)
+
+
 def test_the_intercept_by_hand():
     # On its axis the mirror has a point focus, and a square of ±1 σ takes 68.27 % each way.
     side_m = 2 * 3.7e-3 * 95.3 * 2**0.5

@@ -5,7 +5,7 @@ from running import DESIGN, SMALL_DP, command, sets
 
 import csp_moo
 from csp_moo import shipped
-from csp_moo.trough.risk import statistics
+from csp_moo.studies.risk import statistics
 
 
 def dimmed_years(folder, factors):

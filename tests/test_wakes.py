@@ -185,6 +185,13 @@ def test_tables_read_like_the_scenarios_lists(tmp_path, resave):
     assert curves.table.to_numpy()[1] == pytest.approx([8, 0.1465, 0.77])
 
 
+def test_whole_percentages_may_sum_to_99_and_idle_keys_are_noticed():
+    changes = {"rose.frequency": [5, 4, 5, 7, 7, 6, 8, 12, 15, 13, 10, 7], "turbine.rated_mw": 0.6}
+    rose, curves = tables_of(load_scenario("wind_coastal", overrides=changes))
+    assert rose.table["frequency"][0] == pytest.approx(5 / 99)
+    assert "turbine.rated_mw has no effect" in curves.notices[0]
+
+
 def test_compass_points_percent_signs_and_mean_speeds_in_knots(tmp_path):
     (tmp_path / "rose.csv").write_text(
         "dir,share,mean speed (kn)\nW,40%,10\nN,10%,10\nE,20%,10\nS,30%,10\n", "utf-8"

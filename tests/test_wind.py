@@ -14,7 +14,7 @@ import csp_moo
 from csp_moo.wind.case import Case, brief_score, land_of
 from csp_moo.wind.places import grid
 
-QUICK = {"search.population": 12, "search.generations": 10, "search.polish_moves": 200}
+QUICK = {"search.population": 12, "search.generations": 10, "search.refine_moves": 200}
 BEST_SUBMITTED_MWH = {16: 418_924, 36: 882_383, 64: 1_526_475}
 # 12 places, of which only some pay.
 TINY = {
@@ -23,7 +23,7 @@ TINY = {
         "barriers_m": [],
         "min_spacing_m": 74,
     },
-    "search": {"grid_step_m": 80, "population": 16, "generations": 30, "polish_moves": 0},
+    "search": {"grid_step_m": 80, "population": 16, "generations": 30, "refine_moves": 0},
     "rose.direction_step_deg": 10,
     "sound.dwellings": [],
 }
@@ -100,6 +100,7 @@ def test_a_short_search_beats_the_example_layout():
         ({"turbine.count": 200}, "no room for 200 turbines"),
         ({"sound.limit_db": 20}, "No turbine can meet the sound limit"),
         ({"sound.limit_db": 33, "turbine.count": 40}, "no way for 40 turbines"),
+        ({"rose.speed_m_s": 8}, "both speed_m_s and weibull"),
         ({"tariff.price": 30}, "No turbine pays here"),
     ],
 )

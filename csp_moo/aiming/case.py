@@ -11,7 +11,7 @@ from csp_moo.aiming.settings import AimingScenario, AimSettings
 from csp_moo.aiming.thermal import Receiver, zones
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
-from csp_moo.tower.case import land_of
+from csp_moo.tower.case import land_of, packed
 
 FIT_TERMS = 9
 FLUX_FLOOR_W_M2 = 20_000  # added before the logarithm, so that faint cells do not steer the fit
@@ -47,7 +47,7 @@ def case_of(scenario: AimingScenario) -> Case:
 @lru_cache(maxsize=1)
 def _case(scenario: AimingScenario, _land: str) -> Case:
     land, count = land_of(scenario), scenario.heliostat.count
-    land.packed(count, "heliostats", "heliostat.count")
+    packed(land, count)
     images, grid_m = Images.of(scenario, spiral_field(land, count)), scenario.forecast.grid_m
     squares, owners = np.unique(images.points // grid_m, axis=0, return_inverse=True)
     members = zones(scenario.absorber)
@@ -77,25 +77,31 @@ def _clear_sky_optimum(scenario: AimingScenario, images: Images) -> FloatArray:
         outlet_k = receiver.balance(list(layers_k), flux_w_m2, flow_kg_s).outlet_k
         return (outlet_k - air.outlet_k) / 100, (allowed_k - layers_k[0]) / 100
 
-    # At one outlet temperature, the most power is the most air.
-    found = minimize(
-        lambda inputs: -inputs[-1],
-        np.array([0.8] * GROUPS + [0.6]),
-        method="SLSQP",
-        bounds=[(-1, 1)] * GROUPS + [(air.min_flow_kg_s / air.max_flow_kg_s, 1)],
-        constraints=[
-            {"type": "eq", "fun": lambda inputs: at_rest(*inputs)[0]},
-            {"type": "ineq", "fun": lambda inputs: at_rest(*inputs)[1]},
-        ],
-        options={"eps": 1e-5, "maxiter": 60, "ftol": 1e-7},
-    )
-    miss, room = at_rest(*found.x)
-    if abs(miss) > 1e-3 or room.min() < -1e-3:
-        raise InputError(
-            f"Even under a clear sky, no aiming and air flow give {air.outlet_k:g} K at the outlet "
-            f"with the front below {allowed_k:g} K: the nearest has "
-            f"{air.outlet_k + 100 * miss:.0f} and "
-            f"{allowed_k - 100 * room.min():.0f} K at {found.x[-1] * air.max_flow_kg_s:.3g} kg/s. "
-            "Lower air.outlet_k, or widen the range of the air flow or of aim.beta_m."
+    least = air.min_flow_kg_s / air.max_flow_kg_s
+    for spread in (0.6, 1.0, 0.0):
+        # SLSQP loses its way from far off, so it starts with the flow that gives the set point.
+        share = 1.0
+        for _ in range(4):
+            rise = 100 * at_rest(*[spread] * GROUPS, share)[0] / (air.outlet_k - air.inlet_k)
+            share = min(max(share * (1 + rise), least), 1)
+        found = minimize(
+            lambda inputs: -inputs[-1],  # at one outlet temperature, most air is most power
+            np.array([spread] * GROUPS + [share]),
+            method="SLSQP",
+            bounds=[(-1, 1)] * GROUPS + [(least, 1)],
+            constraints=[
+                {"type": "eq", "fun": lambda inputs: at_rest(*inputs)[0]},
+                {"type": "ineq", "fun": lambda inputs: at_rest(*inputs)[1]},
+            ],
+            options={"eps": 1e-5, "maxiter": 40, "ftol": 1e-7},
         )
-    return found.x * ([1] * GROUPS + [air.max_flow_kg_s])
+        miss, room = at_rest(*found.x)
+        if abs(miss) <= 1e-3 and room.min() >= -1e-3:
+            return found.x * ([1] * GROUPS + [air.max_flow_kg_s])
+    raise InputError(
+        f"Even under a clear sky, we find no aiming and air flow that give {air.outlet_k:g} K at "
+        f"the outlet with the front below {allowed_k:g} K: the last try has "
+        f"{air.outlet_k + 100 * miss:.0f} and {allowed_k - 100 * room.min():.0f} K at "
+        f"{found.x[-1] * air.max_flow_kg_s:.3g} kg/s. Lower air.outlet_k, or widen the range of "
+        "the air flow or of the spread."
+    )

@@ -40,12 +40,17 @@ def spiral_field(land: Land, count: int) -> FloatArray:
     reach_m = np.hypot(*np.abs(np.reshape(land.room.box, (2, 2))).max(axis=0))
     drawn = count * np.pi * reach_m**2 / land.shape.area / 4
     for _ in range(250):
-        k = np.arange(1.0, min(drawn := drawn * 1.015, 2e6))
+        if (drawn := drawn * 1.015) > 1e6:
+            break
+        k = np.linspace(1, int(drawn), int(drawn))
         points = reach_m * (k / drawn)[:, None] ** _SPIRAL_POWER * unit_vectors(k * _GOLDEN_ANGLE)
         points = points[land.holds(points)]
         if len(points) >= count and len(kept := spaced(points, land.spacing_m, count)) == count:
             return points[kept][::-1].copy()
-    raise InputError(f"No spiral of {count:,} heliostats fits the land. Lower heliostat.count.")
+    raise InputError(
+        f"No spiral of {count:,} heliostats fits the land. Lower heliostat.count, or "
+        "widen the land."
+    )
 
 
 def keep_off(count: int, kappa: float, alpha_max: float) -> FloatArray:
@@ -62,7 +67,7 @@ def aim_points(count: int, kappa: float, alpha_max: float) -> FloatArray:
     """
     distances = keep_off(count, kappa, alpha_max)
     radii = np.sqrt(np.cumsum(distances**2) - distances**2 / 2)
-    points = radii[:, None] * unit_vectors(np.arange(count) * _GOLDEN_ANGLE)
+    points = radii[:, None] * unit_vectors(np.arange(count, dtype=float) * _GOLDEN_ANGLE)
     points *= (distances / KDTree(points).query(points, k=2)[0][:, 1]).max()
     return points - points.mean(axis=0)
 

@@ -1,6 +1,7 @@
 """One controller and the simulated plant, through one cloud."""
 
 import math
+import threading
 import time
 from collections import defaultdict
 from typing import Any
@@ -11,12 +12,12 @@ from csp_moo.aiming.case import Case, kappas
 from csp_moo.aiming.clouds import Shadow
 from csp_moo.aiming.flux import GROUPS
 from csp_moo.aiming.mpc import Mpc
-from csp_moo.aiming.settings import AimingScenario
+from csp_moo.aiming.settings import KAPPAS, AimingScenario
 from csp_moo.aiming.thermal import Balance, Receiver, heun
 from csp_moo.arrays import FloatArray
 
-KAPPAS = ("kappa_near", "kappa_middle", "kappa_far")
 _LEAST_PARTS = 4  # of a second
+_ONE_AT_A_TIME = threading.Lock()  # a Dask worker's threads share the optimiser
 
 
 class Plant:
@@ -82,7 +83,11 @@ def steps_of(scenario: AimingScenario, shadow: Shadow) -> int:
 
 def simulate(context: tuple[AimingScenario, Case], controller: str) -> dict[str, Any]:
     """A row for each second, maps at each decision, and the energy balance of the whole."""
-    scenario, case = context
+    with _ONE_AT_A_TIME:
+        return _simulate(*context, controller)
+
+
+def _simulate(scenario: AimingScenario, case: Case, controller: str) -> dict[str, Any]:
     control, air = scenario.control, scenario.air
     shadow = Shadow.over(case.images.points, scenario.cloud)
     plant, forecast = Plant(scenario, case, shadow), shadow.as_forecast(scenario.forecast)

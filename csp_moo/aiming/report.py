@@ -5,8 +5,8 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from csp_moo.aiming.loop import KAPPAS
 from csp_moo.aiming.result import AimingResult
+from csp_moo.aiming.settings import KAPPAS
 from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.layout.plots import draw_layout
 from csp_moo.results.blocks import Block, Heading, Picture, Widget
@@ -18,9 +18,9 @@ _LABELS = {
     "front_max_k": "Hottest front [K]",
     "outlet_k": "Outlet air [K]",
     "power_mw": "Heat to the air [MW]",
-    "field_transmittance": "Sunlight on the field [share]",
+    "field_transmittance": "Sunlight [share]",
     "flow_kg_s": "Air flow [kg/s]",
-    **{name: f"κ of the {name[6:]} group [-]" for name in KAPPAS},
+    **{name: f"κ, {name[6:]} group [-]" for name in KAPPAS},
 }
 
 
@@ -38,7 +38,7 @@ def sections(result: AimingResult) -> list[Block]:
         *result._overview()[1:],
         Picture(
             partial(_trajectories, result=result),
-            (11.5, 10),
+            (11.5, 12),
             "Temperatures and power above, the inputs below. A large κ spreads a "
             "group's aim points.",
             "trajectory.png",
@@ -79,8 +79,14 @@ def trajectory(result: AimingResult, column: str = "front_max_k", ax: Axes | Non
 
 
 def _trajectories(figure: Figure, result: AimingResult) -> None:
-    for column, ax in zip(_LABELS, figure.subplots(4, 2).ravel(), strict=True):
-        trajectory(result, column, ax)
+    columns = [*_LABELS][:2] + [*_LABELS]
+    close = result.trajectory[result.trajectory["controller"] != "fixed"]
+    for index, ax in enumerate(figure.subplots(5, 2).ravel()):
+        trajectory(result, column := columns[index], ax)
+        if index in (2, 3) and len(close):
+            high = close[column].max()
+            high = max(high, result.scenario.absorber.front_limit_k) if index == 2 else high
+            ax.set(ylim=(close[column].min() - 3, high + 3), ylabel="The same, close up [K]")
         if column in KAPPAS:
             ax.set_ylim(0, 1.05 * result.scenario.aim.kappa_max)
     legend_above(figure, figure.axes[0])

@@ -6,17 +6,18 @@ import pandas as pd
 
 from csp_moo.aiming.settings import AimingScenario
 from csp_moo.layout.land import Land
-from csp_moo.results.blocks import Block, Grid, Heading, number
+from csp_moo.results.blocks import Block, Grid, Heading
 from csp_moo.results.result import Result
 
 _SHOWN = {
-    "front_max_k": ("Hottest front [K]", 1),
-    "over_limit_s": ("Time over the limit [s]", 0),
-    "outlet_rms_k": ("Outlet off its set point, RMS [K]", 1),
-    "outlet_worst_k": ("The same, at worst [K]", 1),
-    "to_air_kwh": ("Heat to the air [kWh]", 1),
-    "failed_solves": ("Failed solves", 0),
-    "solve_max_s": ("Longest solve [s]", 2),
+    "front_max_k": ("Hottest front [K]", 1, 1),
+    "over_limit_s": ("Time over the limit [s]", 1, 0),
+    "outlet_rms_k": ("Outlet off its set point, RMS [K]", 1, 1),
+    "outlet_worst_k": ("The same, at worst [K]", 1, 1),
+    "to_air_kwh": ("Heat to the air [kWh]", 1, 1),
+    "stored_kwh": ("Change of stored heat [kWh]", 1, 1),
+    "failed_solves": ("Failed solves", 1, 0),
+    "solve_max_s": ("Longest solve [s]", 1, 2),
 }
 
 
@@ -41,14 +42,9 @@ class AimingResult(Result[AimingScenario]):
         return self.tables["controllers"].set_index("controller")
 
     def _overview(self) -> list[Block]:
-        table = self.controllers
-        rows = [
-            [label, *(number(v, decimals) for v in table[key])]
-            for key, (label, decimals) in _SHOWN.items()
-        ]
         return [
             Heading(self.scenario.name),
-            Grid(["", *table.index], rows),
+            Grid.of_figures(_SHOWN, dict(self.controllers.iterrows())),
             f"The front's limit is {self.scenario.absorber.front_limit_k:,g} K. The "
             "receiver's model "
             "rests on assumed values and is not validated: it compares controllers, and proves no "
@@ -63,9 +59,6 @@ class AimingResult(Result[AimingScenario]):
         from csp_moo.aiming.report import sections
 
         return sections(self)
-
-    def _inputs(self) -> dict[str, str]:
-        return self.record["inputs"]
 
     def _attach_inputs(self) -> None:
         Land.attach(self.scenario, self.record["land"])

@@ -8,6 +8,7 @@ from csp_moo.scenario.base import Section, key, section
 from csp_moo.tower.settings import TowerScenario
 
 Controller = Literal["fixed", "mpc_blind", "mpc_forecast"]
+KAPPAS = ("kappa_near", "kappa_middle", "kappa_far")
 _MAX_HELIOSTATS = 20_000
 
 

@@ -12,8 +12,7 @@ from csp_moo.aiming.mpc import libraries
 from csp_moo.aiming.result import AimingResult
 from csp_moo.aiming.settings import AimingScenario
 from csp_moo.errors import InputError
-from csp_moo.results.blocks import Grid, Heading
-from csp_moo.results.result import Answer
+from csp_moo.results.result import Answer, understood
 from csp_moo.search.runner import Runner
 from csp_moo.tower.case import land_of
 
@@ -24,14 +23,7 @@ _MAX_RUN_S = 3600
 
 def check(scenario: AimingScenario) -> Answer:
     """Build the plant and describe it."""
-    lines = _described(scenario, _checked_case(scenario))
-    data = {
-        "name": scenario.name,
-        "inputs": lines,
-        "scenario": scenario.model_dump(mode="json"),
-        "notices": [],
-    }
-    return Answer([Heading(scenario.name), Grid.of_pairs(lines)], data, [])
+    return understood(scenario, _described(scenario, _checked_case(scenario)), [])
 
 
 def evaluate(*_: Any) -> NoReturn:

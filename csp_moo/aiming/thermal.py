@@ -128,15 +128,12 @@ class Receiver:
         return layers_k
 
     def parts(self, length_s: float) -> int:
-        """Into how many steps a time must be cut for `heun` to be stable, by the fastest layer."""
+        """The steps for a time, so that none outlasts the fastest mode (Gershgorin's bound)."""
         absorber, depths_m = self.absorber, np.array(self.depths_m)
-        between = absorber.conductivity_w_m_k / ((depths_m[1:] + depths_m[:-1]) / 2)
+        between = 2 * absorber.conductivity_w_m_k / ((depths_m[1:] + depths_m[:-1]) / 2)
         hot = 4 * absorber.emissivity * _STEFAN_BOLTZMANN * (1.3 * absorber.front_limit_k) ** 3
-        ties = (
-            np.append(hot, between)
-            + np.append(between, 0)
-            + absorber.heat_transfer_w_m3_k * depths_m
-        )
+        ties = np.append(hot, between) + np.append(between, 0)
+        ties += absorber.heat_transfer_w_m3_k * depths_m
         rate = (ties / depths_m).max() / absorber.heat_capacity_j_m3_k
         return math.ceil(
             length_s * max(rate, 2 * self.air.fan_damping * self.air.fan_frequency_rad_s)

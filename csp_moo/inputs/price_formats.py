@@ -13,7 +13,7 @@ from csp_moo.inputs import price_table
 from csp_moo.inputs.numbers import is_number
 from csp_moo.inputs.stamps import is_stamp
 from csp_moo.inputs.table import Columns, Row, Table, pick_column, plain
-from csp_moo.inputs.text import MAX_DATA_BYTES, too_large
+from csp_moo.inputs.text import MAX_DATA_BYTES, data_files, too_large
 from csp_moo.inputs.time_columns import TimeColumns, day_comes_first
 from csp_moo.inputs.timeline import Timeline, joined
 from csp_moo.inputs.zones import CENTRAL_EUROPE, stated_zone, zone_as_kept
@@ -24,7 +24,6 @@ _COLUMN_KEY = "tariff.series.column"
 _OMIE_TITLES = {"marginalpdbc": "Spain", "marginalpdbcpt": "Portugal"}
 _OMIE_ZONE = "Europe/Madrid"
 _UNIT_COLUMNS = ("currency", "unit", "units", "einheit")
-_NOT_DATA = re.compile(r"\.|~\$|thumbs\.db|desktop\.ini|readme|licen[cs]e", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -50,13 +49,9 @@ class _Sheet:
 
 
 def price_files(path: Path) -> list[Path]:
-    """The file itself, or the data files in a folder."""
-    if not path.is_dir():
-        return [path]
-    files = sorted(f for f in path.iterdir() if f.is_file() and not _NOT_DATA.match(f.name))
-    if not files:
-        raise InputError(f"{path} holds no price files.")
-    if sum(file.stat().st_size for file in files) > MAX_DATA_BYTES:
+    """The price file, or those of a folder."""
+    files = data_files(path)
+    if path.is_dir() and sum(file.stat().st_size for file in files) > MAX_DATA_BYTES:
         raise too_large(path, MAX_DATA_BYTES)
     return files
 

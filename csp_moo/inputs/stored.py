@@ -3,10 +3,12 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
 from csp_moo import __version__, shipped
+from csp_moo.errors import InputError
 from csp_moo.inputs.price_formats import price_files
 from csp_moo.inputs.text import read_bytes
 from csp_moo.scenario.base import Scenario
@@ -14,21 +16,40 @@ from csp_moo.scenario.base import Scenario
 Value = TypeVar("Value")
 
 
-def _key(scenario: Scenario, what: str, sections: tuple[str, ...]) -> str:
-    return what + scenario.model_dump_json(include=set(sections))
+def _key(scenario: Scenario, what: str, keys: tuple[str, ...]) -> str:
+    values = (attrgetter(key)(scenario) for key in keys)
+    return json.dumps([what, *values], default=lambda section: section.model_dump(mode="json"))
 
 
-def store(scenario: Scenario, what: str, sections: tuple[str, ...], value: object) -> None:
-    """Attach an input to a scenario, valid for as long as these sections stay the same."""
-    scenario._stored[_key(scenario, what, sections)] = value
+def store(scenario: Scenario, what: str, keys: tuple[str, ...], value: object) -> None:
+    """Attach an input to a scenario, valid for as long as these keys or sections stay the same."""
+    scenario._stored[_key(scenario, what, keys)] = value
 
 
 def recall(
-    scenario: Scenario, what: str, sections: tuple[str, ...], read: Callable[[], Value]
+    scenario: Scenario, what: str, keys: tuple[str, ...], read: Callable[[], Value]
 ) -> Value:
-    """The attached input, or else what `read` gives."""
-    stored = scenario._stored.get(_key(scenario, what, sections))
-    return read() if stored is None else stored
+    """The attached input, or else what `read` makes of the files in the first of `keys`."""
+    if (stored := scenario._stored.get(_key(scenario, what, keys))) is not None:
+        return stored
+    for key, file in file_keys(scenario.model_dump(include={keys[0].split(".")[0]})):
+        if (known := scenario._stored.get(_hash_key(file))) and known != _hash(key, file):
+            raise InputError(
+                f"These settings need {file} to be read again, but it has changed since the "
+                f"result was made. Restore it, or set {key} to use it as it is now."
+            )
+    return read()
+
+
+def _hash_key(file: str) -> str:
+    return json.dumps(["hash", file])
+
+
+def _hash(key: str, file: str) -> str:
+    path, digest = shipped.weather().get(file, Path(file)), hashlib.sha256()
+    for part in price_files(path) if key == "tariff.series.file" else [path]:
+        digest.update(read_bytes(part))
+    return digest.hexdigest()
 
 
 def file_keys(document: Any, key: str = "") -> Iterator[tuple[str, str]]:
@@ -36,30 +57,26 @@ def file_keys(document: Any, key: str = "") -> Iterator[tuple[str, str]]:
     if isinstance(document, dict):
         for name, value in document.items():
             yield from file_keys(value, f"{key}.{name}".lstrip("."))
-    elif key.endswith("files"):
-        yield from ((f"{key}.{index}", file) for index, file in enumerate(document))
     elif key.endswith("file") and document:
         yield key, document
 
 
 def input_hashes(scenario: Scenario) -> dict[str, str]:
     """The SHA-256 of each file that a scenario names; of a folder, that of its files in order."""
-    hashes = {}
-    for key, file in file_keys(scenario.model_dump()):
-        if known := scenario._stored.get(f"hash {file}"):
-            hashes[key] = known
-            continue
-        path, digest = shipped.weather().get(file, Path(file)), hashlib.sha256()
-        for part in price_files(path) if key == "tariff.series.file" else [path]:
-            digest.update(read_bytes(part))
-        hashes[key] = digest.hexdigest()
-    return hashes
+    files = file_keys(scenario.model_dump())
+    return {key: scenario._stored.get(_hash_key(file)) or _hash(key, file) for key, file in files}
 
 
 def store_hashes(scenario: Scenario, hashes: dict[str, str]) -> None:
     """Let a stored scenario answer `input_hashes` without its files."""
     for key, file in file_keys(scenario.model_dump()):
-        scenario._stored[f"hash {file}"] = hashes.get(key)
+        scenario._stored[_hash_key(file)] = hashes.get(key)
+
+
+def without_files(stored: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """The stored inputs, less those of any file that is named anew, and so meant as it is now."""
+    named = [json.dumps(file) for _, file in file_keys(changes)]
+    return {key: value for key, value in stored.items() if not any(file in key for file in named)}
 
 
 def flattened(document: Any, key: str = "") -> dict[str, Any]:
@@ -73,7 +90,7 @@ def flattened(document: Any, key: str = "") -> dict[str, Any]:
 def identity(scenario: Scenario, version: str = __version__) -> dict[str, Any]:
     """All that decides a result: the settings, files by their content, and our version."""
     settings = flattened(json.loads(scenario.model_dump_json()))
-    kept = {key: value for key, value in settings.items() if not key.endswith(("file", "files"))}
+    kept = {key: value for key, value in settings.items() if not key.endswith("file")}
     return kept | input_hashes(scenario) | {"the version of csp_moo": version}
 
 

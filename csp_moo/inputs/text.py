@@ -13,6 +13,7 @@ from csp_moo.errors import InputError
 
 MAX_DATA_BYTES = 200_000_000
 _CHUNK_BYTES = 2_000_000
+_NOT_DATA = re.compile(r"\.|~\$|thumbs\.db|desktop\.ini|readme|licen[cs]e", re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,6 +26,16 @@ _FROM_CP1252 = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b 
 def too_large(path: Path, limit_bytes: int, how: str = "") -> InputError:
     """The refusal of input past a size limit."""
     return InputError(f"{path} is over the limit of {limit_bytes / 1e6:g} MB{how}. Cut it down.")
+
+
+def data_files(path: Path) -> list[Path]:
+    """The file itself, or the data files in a folder."""
+    if not path.is_dir():
+        return [path]
+    files = sorted(f for f in path.iterdir() if f.is_file() and not _NOT_DATA.match(f.name))
+    if not files:
+        raise InputError(f"{path} holds no data files.")
+    return files
 
 
 def read_bytes(path: Path, limit_bytes: int = MAX_DATA_BYTES) -> bytes:

@@ -1,6 +1,7 @@
 """Land from a GeoJSON file in metres."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -33,7 +34,8 @@ def read_geojson(path: Path) -> Any:
     text = decode(read_bytes(path), path)
     try:
         with np.errstate(invalid="ignore"):
-            features = list(_features(json.loads(text), {}))
+            document = json.loads(text)
+            features = list(_features(document, {}))
     except (
         ValueError,
         LookupError,
@@ -49,8 +51,8 @@ def read_geojson(path: Path) -> Any:
     corners = shapely.get_coordinates([geometry for geometry, _ in features] or shapely.Point())
     if len(corners) > _MAX_CORNERS or not (np.abs(corners) <= MAX_COORDINATE_M).all():
         raise InputError(f"{path} needs finite coordinates, and {_MAX_CORNERS:,} at the most.")
-    if len(corners) and (np.abs(corners) <= (180, 90)).all() and np.ptp(corners, axis=0).max() < 3:
-        raise InputError(f"{path} seems to be in degrees. Export it in a projection in metres.")
+    if re.search("3857|900913|3395", str(document.get("crs"))):
+        raise InputError(f"{path} is in Mercator's projection, which stretches lengths. Use UTM.")
 
     plots, barriers = {}, []
     for number, (geometry, marks) in enumerate(features, 1):
@@ -59,21 +61,23 @@ def read_geojson(path: Path) -> Any:
             plots[where] = checked(geometry, where)
         elif shapely.get_dimensions(geometry) == 2:
             barriers.append(checked(geometry, where))
-        elif isinstance(marks.get("width_m"), int | float) and 0 < marks["width_m"] < 1e6:
-            barriers.append(geometry.buffer(marks["width_m"] / 2))
-        elif shapely.get_dimensions(geometry) == 1 or _is_barrier(marks):
+        elif re.fullmatch(r"\d{1,6}(\.\d*)?", width := str(marks.get("width_m"))) and float(width):
+            barriers.append(geometry.buffer(float(width) / 2))
+        elif shapely.get_dimensions(geometry) == 1 or _is_barrier(marks) or width != "None":
             raise InputError(
                 f"{where} has no area. Make it a polygon, or, for a barrier, give it the "
-                'property "width_m".'
+                'property "width_m", a number.'
             )
     if not plots:
         raise InputError(f"{path} has no polygon of land. Add the boundary.")
     names, polygons = list(plots), list(plots.values())
-    for outer, inner in shapely.STRtree(polygons).query(polygons, "contains").T:
-        if not polygons[inner].equals(polygons[outer]):
+    for one, two in shapely.STRtree(polygons).query(polygons, "intersects").T:
+        larger, smaller = polygons[one], polygons[two]
+        overlap = larger.intersection(smaller).area / smaller.area  # a sliver is a shared edge
+        if larger.area >= smaller.area and overlap > 0.01 and not larger.equals(smaller):
             raise InputError(
-                f'{names[inner]} lies inside another. Give it the property "barrier": true, or '
-                "remove it."
+                f'{names[two]} overlaps another. Give it the property "barrier": true, or merge '
+                "the two."
             )
     return shapely.union_all(polygons).difference(shapely.union_all(barriers))
 
@@ -92,7 +96,7 @@ def _features(node: Any, marks: dict[str, Any]) -> Iterator[tuple[Any, dict[str,
 def _is_barrier(marks: dict[str, Any]) -> bool:
     """As in "barrier": true, or "role": "barrier"."""
     texts = {name: str(value).lower() for name, value in marks.items()}
-    no = ("false", "0", "0.0", "no", "none", "")
+    no = ("false", "0", "0.0", "no", "n", "f", "none", "")
     return any(
         text in _BARRIER_WORDS or (name in _BARRIER_WORDS and text not in no)
         for name, text in texts.items()

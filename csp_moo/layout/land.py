@@ -1,5 +1,6 @@
 """A plot of land, less its barriers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +13,7 @@ from csp_moo.arrays import BoolArray, FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import recall, store
 from csp_moo.layout.geojson import checked, read_geojson
-from csp_moo.layout.points import Room
+from csp_moo.layout.points import Room, spaced
 from csp_moo.layout.settings import LandSettings
 
 _MAX_LATTICE_POINTS = 4_000_000
@@ -32,6 +33,12 @@ class Land:
         """The land that a scenario describes."""
         settings: LandSettings = scenario.land
         polygons = recall(scenario, "land", ("land",), lambda: _polygons(settings))
+        span_m = np.ptp(np.reshape(polygons.bounds, (2, 2)), axis=0).max()
+        if span_m < min(default_spacing_m / 2, 50):
+            raise InputError(
+                f"The land has no room: it spans only {span_m:.3g} m. If it is in degrees or "
+                "kilometres, give it in metres, such as UTM's."
+            )
         radius_m = None if settings.file else settings.boundary_m
         land = cls(
             polygons,
@@ -41,7 +48,7 @@ class Land:
         )
         if land.shape.area == 0:
             raise InputError(
-                "The land has no room: barriers cover all of it. Check the section land."
+                "The land has no room: barriers, or a tower's clearance, cover all of it."
             )
         return land
 
@@ -115,11 +122,28 @@ class Land:
             most = max(most, points, key=len)
             if len(most) >= count:
                 return most
+        # No packing beats the hexagonal one on the land with half a spacing round it.
+        if self.shape.buffer(self.spacing_m / 2).area >= count * 0.866 * self.spacing_m**2:
+            most = max(most, *self._swept(count), key=len)
+            if len(most) >= count:
+                return most
         raise InputError(
             f"The land has no room for {count:,} {what} {self.spacing_m:g} m apart: the densest "
             f"packing that we find holds {len(most):,}. Lower {key} or land.min_spacing_m, or "
             "enlarge the land."
         )
+
+    def _swept(self, count: int) -> Iterator[FloatArray]:
+        """Strips and parcels fit no lattice, so take places from their edges, sweeping across."""
+        edge = self.shape.buffer(-0.002).boundary  # so that rounding leaves them inside
+        along_m = max(self.spacing_m / 20, edge.length / 5e4)
+        places = shapely.get_coordinates(edge.segmentize(along_m)).round(3)
+        step_m = max(self.spacing_m / 4, np.sqrt(self.shape.envelope.area / 5e4))
+        inner = self.lattice(step_m * np.eye(2), np.zeros(2))
+        places = np.vstack([places[self.holds(places)], inner])
+        for sweep in unit_vectors(np.linspace(0.01, np.pi, 4, endpoint=False)):
+            ranked = places[np.argsort(places @ sweep, kind="stable")]
+            yield ranked[spaced(ranked, self.spacing_m, count)]
 
     def described(self) -> dict[str, str]:
         """In words."""

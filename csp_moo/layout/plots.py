@@ -1,5 +1,6 @@
 """Figures of land and layouts."""
 
+import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.axes import Axes
@@ -35,7 +36,8 @@ def draw_layout(
         zorder=3,
     )
     ax.add_collection(discs)
-    ax.figure.colorbar(discs, ax=ax, label=label, shrink=0.8)
+    ticks = np.unique(values) if values.dtype.kind == "i" else None
+    ax.figure.colorbar(discs, ax=ax, label=label, shrink=0.8, ticks=ticks)
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.set_aspect("equal")
     ax.autoscale_view()
@@ -53,5 +55,6 @@ def draw_progress(
     ):
         ax.axhline(value, color=colour, linestyle=style, label=name)
     ax.ticklabel_format(useOffset=False)
+    ax.locator_params("x", integer=True)
     if marks:
         ax.legend(frameon=False)

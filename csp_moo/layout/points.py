@@ -135,7 +135,7 @@ def mutated(room: Room, points: FloatArray, share: float, rng: np.random.Generat
 
 @compiled
 def drawn_in(room: Room, points: FloatArray) -> FloatArray:
-    """Each point pulled onto the land; NaN where that fails, as it may in a sharp corner."""
+    """Each point pulled onto the land; NaN where that fails, as it may on an edge or corner."""
     result = np.empty_like(points)
     for k in range(len(points)):
         x, y = pulled_in(room, points[k, 0], points[k, 1])

@@ -60,9 +60,6 @@ class LayoutResult(Result[AnyScenario]):
             "notices": self.notices,
         }
 
-    def _inputs(self) -> dict[str, str]:
-        return self.record["inputs"]
-
     def _compared(self) -> dict[str, Any]:
         """The figures of the result and then of each baseline, by name."""
         return dict(self.baselines.set_index("layout").iloc[::-1].iterrows())

@@ -97,7 +97,14 @@ def _read(path: Path) -> tuple[FloatArray, list[int]]:
         below = table.after(header)[:1]
         units = below[0] if below and not any(map(is_number, below[0].cells)) else Row(0, [])
         named = [f"{name} {units.cell(i)}" for i, name in enumerate(header.cells)]
-        axes = _axes(named, path) or _axes(header.cells, path)
+        axes = _axes(named, path)
+        if not axes and any(units.cell(i) for i, _ in _axes(header.cells, path)):
+            unit = units.cell(_axes(header.cells, path)[0][0])
+            if words(unit) not in _UNITS_M:
+                raise InputError(
+                    f"{path}, line {units.line}: {quoted(unit)} is no unit that we know. Use m."
+                )
+        axes = axes or _axes(header.cells, path)
     else:
         axes = [(index, 1.0) for index in _unnamed_axes(table)]
     rows = table.columns(header, [index for index, _ in axes], max_rows=MAX_POINTS)
@@ -131,6 +138,9 @@ def _unnamed_axes(table: Table) -> list[int]:
         first, second, third = (rows.numbers(index) for index in indices)
         numbered = len(first) > 1 and first[0] in (0, 1) and (np.diff(first) == 1).all()
         level = np.ptp(third) <= 0.05 * max(np.ptp(first), np.ptp(second))
-        if numbered or level:
+        maybe_numbered = len(first) > 1 and (first % 1 == 0).all() and first[0] >= 0
+        if numbered or (
+            level and not (maybe_numbered and (np.diff(first) > 0).all() and third.any())
+        ):
             return indices[1:] if numbered else indices[:2]
     raise refusal

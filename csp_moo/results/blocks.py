@@ -29,6 +29,18 @@ class Grid:
         """Names beside their values."""
         return cls((), [(name, str(value)) for name, value in pairs.items()], numeric=False)
 
+    @classmethod
+    def of_figures(
+        cls, shown: Mapping[str, tuple[str, float, int]], columns: Mapping[str, Mapping[str, Any]]
+    ) -> "Grid":
+        """A row for each figure that all columns have, by its label, factor and decimals."""
+        rows = [
+            [label, *(number(factor * figures[key], decimals) for figures in columns.values())]
+            for key, (label, factor, decimals) in shown.items()
+            if all(key in figures for figures in columns.values())
+        ]
+        return cls(["", *columns], rows)
+
 
 @dataclass(frozen=True)
 class Notices:

@@ -69,13 +69,27 @@ def claim(folder: Path, names: Iterable[str], force: bool) -> None:
         )
 
 
+def refuse_run_folder(folder: Path) -> None:
+    """Other output must not replace a part of a run's result, even by force."""
+    if (folder / RECORD).exists():
+        raise InputError(f"{folder} is the folder of a single run. Change --out.")
+
+
 def write_files(folder: Path, files: Mapping[str, bytes], force: bool) -> None:
     """Write everything aside first, then move it into place. Other files in the folder stay.
 
     The record goes in last, and an old one out first, so a mix of two results never opens.
     """
     claim(folder, files, force)
-    staging, existed = folder / _STAGING, folder.exists()
+    staging, existed, name = folder / _STAGING, folder.exists(), ""
+    old = {*files, *(_recorded_files(folder) if RECORD in files else ())}
+    moves = [
+        (folder / name, staging / f"{name}.old")
+        for name in sorted(old, key=lambda name: name != RECORD)
+        if (folder / name).is_file()
+    ]
+    moves += [(staging / n, folder / n) for n in sorted(files, key=lambda name: name == RECORD)]
+    made = []
     try:
         staging.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
@@ -83,13 +97,16 @@ def write_files(folder: Path, files: Mapping[str, bytes], force: bool) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-        if RECORD in files:
-            for name in [RECORD, *sorted(_recorded_files(folder) - set(files))]:
-                (folder / name).unlink(missing_ok=True)
-        for name in sorted(files, key=lambda name: name == RECORD):
-            (staging / name).replace(folder / name)
-    except OSError as error:
-        raise RunError(f"Cannot write to {folder}: {error.strerror}.") from None
+        for source, target in moves:
+            name = source.name
+            made.append((source.replace(target), source))
+    except BaseException as error:
+        for target, source in reversed(made):
+            target.replace(source)
+        if not isinstance(error, OSError):
+            raise
+        hint = " If another program has it open, close it." * isinstance(error, PermissionError)
+        raise RunError(f"Cannot write {folder / name}: {error.strerror}.{hint}") from None
     finally:
         shutil.rmtree(staging, ignore_errors=True)
         if not existed and folder.is_dir() and not any(folder.iterdir()):

@@ -19,7 +19,7 @@ from csp_moo.inputs.table import Table
 from csp_moo.inputs.text import decode, read_bytes
 from csp_moo.results import page, terminal
 from csp_moo.results.blocks import Block, Folded, Grid, Heading, Notices
-from csp_moo.results.folder import RECORD, as_csv, as_json, write_files
+from csp_moo.results.folder import RECORD, as_csv, as_json, refuse_run_folder, write_files
 from csp_moo.scenario.base import Scenario
 from csp_moo.scenario.messages import validated
 
@@ -46,6 +46,8 @@ class Output(ABC):
 
     def save(self, folder: str | os.PathLike[str], force: bool = False) -> Path:
         """Write all files into a folder. Existing ones are only replaced with `force`."""
+        if not isinstance(self, Result):
+            refuse_run_folder(Path(folder))
         write_files(Path(folder), self._files(), force)
         return Path(folder)
 
@@ -75,6 +77,15 @@ class Answer(Output):
         return csv_files(self.tables)
 
 
+def understood(
+    scenario: Scenario, lines: dict[str, str], notices: Sequence[str], **data: Any
+) -> Answer:
+    """What `check` answers: the inputs in words, and as data."""
+    data = {"name": scenario.name, **data, "scenario": scenario.model_dump(mode="json")}
+    blocks: list[Block] = [Heading(scenario.name), Grid.of_pairs(lines)]
+    return Answer(blocks, data | {"notices": notices}, notices)
+
+
 def csv_files(tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
     """Each table as a file of its name."""
     return {f"{name}.csv": as_csv(table) for name, table in tables.items()}
@@ -102,7 +113,7 @@ class Result(Output, Generic[AnyScenario]):
 
     def _inputs(self) -> dict[str, str]:
         """What was read, in words."""
-        return {}
+        return self.record["inputs"]
 
     def _attach_inputs(self) -> None:
         """Let the scenario work from this result's copy of its inputs."""
@@ -112,7 +123,7 @@ class Result(Output, Generic[AnyScenario]):
         shown = {
             key: Path(value).name if key.endswith("file") else json.dumps(value, ensure_ascii=False)
             for key, value in settings.items()
-            if value is not None and not key.endswith("files")
+            if value is not None
         }
         blocks = [
             *self._sections(),

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from csp_moo import kinds, shipped
 from csp_moo.errors import InputError, did_you_mean, quoted
+from csp_moo.inputs.stored import without_files
 from csp_moo.inputs.text import decode, read_bytes
 from csp_moo.scenario.base import Scenario
 from csp_moo.scenario.messages import validated
@@ -45,9 +46,9 @@ def load_scenario(
 def overridden(scenario: AnyScenario, overrides: Mapping[str, Any]) -> AnyScenario:
     """A checked copy of a scenario with some keys changed."""
     document = scenario.model_dump(mode="json")
-    _override(document, overrides)
+    changes = _override(document, overrides)
     changed = validated(type(scenario), document, scenario.name)
-    changed._stored = scenario._stored
+    changed._stored = without_files(scenario._stored, changes)
     return changed
 
 
@@ -146,14 +147,14 @@ def _drop_replaced_prices(base: Document, layer: Document) -> None:
 
 
 def _with_paths(value: Any, key: str, folder: Path) -> Any:
-    """Plain data, in which keys called file, files or *_file hold absolute paths."""
+    """Plain data, in which keys called file or *_file hold absolute paths."""
     if isinstance(value, Mapping):
         return {name: _with_paths(item, name, folder) for name, item in value.items()}
     if hasattr(value, "tolist"):  # numpy
         value = value.tolist()
     if isinstance(value, list | tuple):
         return [_with_paths(item, key, folder) for item in value]
-    if not re.search(r"(^|[._])files?$", key) or not isinstance(value, str | os.PathLike):
+    if not re.search(r"(^|[._])file$", key) or not isinstance(value, str | os.PathLike):
         return value
     text = os.fspath(value)
     if text in shipped.weather() and not (folder / text).is_file():
@@ -163,7 +164,8 @@ def _with_paths(value: Any, key: str, folder: Path) -> Any:
     return os.path.abspath(folder / os.path.expanduser(text.replace("\\", "/")))  # noqa: PTH100, PTH111
 
 
-def _override(document: Document, overrides: Mapping[str, Any]) -> None:
+def _override(document: Document, overrides: Mapping[str, Any]) -> Document:
+    """Change the document, and give the changes with their paths resolved."""
     changes = {key: _with_paths(copy.deepcopy(v), key, Path()) for key, v in overrides.items()}
     tariff = {"price": changes.get("tariff.price")}
     if any(key.startswith("tariff.series") for key in changes):
@@ -179,6 +181,7 @@ def _override(document: Document, overrides: Mapping[str, Any]) -> None:
             node = node[slot]
         slot = _slot(node, last, key)
         node[slot] = _merged(node.get(slot), value) if isinstance(node, dict) else value
+    return changes
 
 
 def _slot(node: Any, name: str, key: str) -> Any:

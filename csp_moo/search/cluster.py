@@ -42,7 +42,7 @@ class ClusterWorkers(Workers):
     def _check_workers(self) -> int:
         if not self._client.nthreads():
             print(
-                "Waiting for a Dask worker to join. Start one with `dask worker`.", file=sys.stderr
+                "Waiting for a worker to join: `dask worker ADDRESS --nthreads 1`.", file=sys.stderr
             )
             self._client.wait_for_workers(1)
         for worker, version in self._client.run(_installed_version, on_error="return").items():

@@ -1,5 +1,6 @@
 """Where tasks run: in this process, on this machine's cores, or on a Dask cluster."""
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -84,10 +85,12 @@ class ProcessWorkers(Workers):
 def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    first_parent = os.getppid() if os.name == "nt" else parent
 
     def watch() -> None:
-        while os.getppid() == first_parent:
+        # Windows goes on giving a dead parent's id, but has a handle to wait on.
+        if os.name == "nt":
+            (multiprocessing.parent_process() or threading.main_thread()).join()
+        while os.name != "nt" and os.getppid() == parent:
             time.sleep(1)
         os._exit(1)
 

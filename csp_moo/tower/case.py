@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from csp_moo.arrays import FloatArray
+from csp_moo.arrays import BoolArray, FloatArray
+from csp_moo.errors import InputError
 from csp_moo.inputs.stored import recall
 from csp_moo.inputs.sun import direction
 from csp_moo.inputs.weather import Weather, read_weather
@@ -20,6 +21,7 @@ from csp_moo.tower.sky import Sky, clear_year
 WEATHER = ("weather", "clear_sky")  # the sections that the stored year depends on
 SEARCH_SUNS = 48
 FINAL_SUNS = 768
+MAX_RANGE_M = 20_000
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,21 @@ class Case:
 def land_of(scenario: TowerScenario) -> Land:
     """The land, less the ground round the tower."""
     return Land.of(scenario, scenario.heliostat.diagonal_m, scenario.tower.clearance_m)
+
+
+def packed(land: Land, count: int) -> FloatArray:
+    """Places for at least this many heliostats, or else a refusal."""
+    if np.abs(land.room.box).max() > MAX_RANGE_M:
+        raise InputError(
+            f"The land reaches over {MAX_RANGE_M:,} m from the tower, which stands at the origin. "
+            "Give it in metres from there."
+        )
+    return land.packed(count, "heliostats", "heliostat.count")
+
+
+def sees_receiver(optics: Optics, points: FloatArray) -> BoolArray:
+    """Which places lie before the aperture."""
+    return (points @ optics.facing[:2] > optics.rise_m * optics.facing[2]) | optics.is_cylinder
 
 
 def weather_of(scenario: HeliostatScenario) -> Weather:

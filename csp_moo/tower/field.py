@@ -17,6 +17,7 @@ from csp_moo.tower.optics import (
     beam_of,
     dot,
     frame_with,
+    heading,
     intercept,
     pose,
     sight,
@@ -131,11 +132,10 @@ def _aim(field: Field, i: int) -> None:
 @inlined
 def _along_sun(field: Field, i: int, s: int, sign: float) -> int:
     """List in `near` those that may shade this one (sign 1), or be shaded by it (-1)."""
-    optics, (east, north, up) = field.optics, _sun(field, s)
-    level = math.sqrt(east * east + north * north) + 1e-12
+    optics, (east, north, level) = field.optics, heading(_sun(field, s))
     # A ray that has risen by a mirror's height is clear of all.
-    reach_m = 2 * optics.half_height_m * level / max(up, 1e-6) + optics.diagonal_m
-    east, north = sign * east / level, sign * north / level
+    reach_m = 2 * optics.half_height_m * level / max(field.suns[s, 2], 1e-6) + optics.diagonal_m
+    east, north = sign * east, sign * north
     return corridor(field.grid, i, east, north, reach_m, optics.diagonal_m, field.near)
 
 

@@ -96,12 +96,17 @@ def frame_with(normal: Vector, east: float, north: float) -> Frame:
 
 
 @inlined
+def heading(vector: Vector) -> Vector:
+    """A vector's horizontal direction, east and north, and its length that way; never zero."""
+    level = math.sqrt(vector[0] ** 2 + vector[1] ** 2)
+    return (vector[0] / level, vector[1] / level, level) if level > 1e-9 else (0.0, -1.0, 1e-9)
+
+
+@inlined
 def frame_of(normal: Vector) -> Frame:
     """The frame of an azimuth-elevation mount, or of a receiver."""
-    level = math.sqrt(normal[0] ** 2 + normal[1] ** 2)
-    if level < 1e-12:
-        return frame_with(normal, 1.0, 0.0)
-    return frame_with(normal, -normal[1] / level, normal[0] / level)
+    east, north, _ = heading(normal)
+    return frame_with(normal, -north, east)
 
 
 @inlined
@@ -188,9 +193,9 @@ def landing(image: Image, facets: int, index: int) -> tuple[float, float]:
 def intercept(optics: Optics, mirror: Frame, beam: Beam, range_m: float, facets: int) -> float:
     """The share of the reflected light that falls on the receiver."""
     direction, facing = beam.direction, optics.facing
-    level = math.sqrt(direction[0] ** 2 + direction[1] ** 2)
+    east, north, level = heading(direction)
     if optics.is_cylinder:
-        facing = -direction[0] / level, -direction[1] / level, 0.0
+        facing = -east, -north, 0.0
     if dot(direction, facing) > -1e-6:
         return 0.0
     image = image_of(optics, mirror, beam, range_m, frame_of(facing))

@@ -9,7 +9,7 @@ from csp_moo.arrays import FloatArray
 from csp_moo.layout.points import spaced
 from csp_moo.search.polish import descend
 from csp_moo.search.space import Space
-from csp_moo.tower.case import Case, footprint
+from csp_moo.tower.case import Case, footprint, sees_receiver
 from csp_moo.tower.crossovers import best_of
 
 _GOLDEN_ANGLE = 2 * np.pi / ((1 + 5**0.5) / 2) ** 2
@@ -67,8 +67,7 @@ def drawn(case: Case, name: str, parameters: list[float]) -> FloatArray:
     reach_m = float(np.hypot(*np.abs(np.reshape(land.room.box, (2, 2))).max(axis=0)))
     parts, found = [np.zeros((0, 2))], 0
     for points in PATTERNS[name][0](case, reach_m, parameters):
-        seen = points @ optics.facing[:2] - optics.rise_m * optics.facing[2] > 0
-        parts.append(points[land.holds(points) & (seen | optics.is_cylinder)])
+        parts.append(points[land.holds(points) & sees_receiver(optics, points)])
         if (found := found + len(parts[-1])) > 2 * most:
             break
     points = np.vstack(parts)

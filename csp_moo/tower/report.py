@@ -38,7 +38,7 @@ def sections(result: HeliostatResult) -> list[Block]:
         f"{figures['annual_energy_mwh']:,.0f} MWh "
         f"a year{''.join(f', {lead}' for lead in leads)}.",
         Picture(
-            lambda figure: field(result, figure.add_subplot()),
+            lambda figure: heliostat_field(result, figure.add_subplot()),
             (9.5, 7),
             "Each disc is the space that a heliostat keeps free. The triangle is the tower.",
             "layout.png",
@@ -63,7 +63,7 @@ def sections(result: HeliostatResult) -> list[Block]:
     ]
 
 
-def field(result: HeliostatResult, ax: Axes | None = None) -> Axes:
+def heliostat_field(result: HeliostatResult, ax: Axes | None = None) -> Axes:
     """The heliostats, coloured by their efficiency."""
     land, layout = land_of(result.scenario), result.layout
     values = 100 * layout["annual_efficiency"].to_numpy()

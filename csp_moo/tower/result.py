@@ -18,10 +18,10 @@ from csp_moo.tower.field import STAGES
 from csp_moo.tower.settings import HeliostatScenario
 
 BEST = "Result"
-# Each figure's label, the factor on it, and its decimals.
+START = ("search.start_file",)
 _SHOWN = {
     "annual_efficiency": ("Annual efficiency [%]", 100, 2),
-    **{stage: (f"  {stage} [factor]", 1, 4) for stage in STAGES},
+    **{stage: (f"{stage.capitalize()} factor", 1, 4) for stage in STAGES},
     "annual_energy_mwh": ("On the receiver [GWh/year]", 1e-3, 3),
     "count": ("Heliostats", 1, 0),
     "land_area_m2": ("Land taken [ha]", 1e-4, 2),
@@ -30,11 +30,7 @@ _SHOWN = {
 
 def figure_grid(layouts: Mapping[str, Mapping[str, Any]]) -> Grid:
     """A column of figures for each layout."""
-    rows = [
-        [label, *(number(factor * figures[key], decimals) for figures in layouts.values())]
-        for key, (label, factor, decimals) in _SHOWN.items()
-    ]
-    return Grid(["", *layouts], rows)
+    return Grid.of_figures(_SHOWN, layouts)
 
 
 class HeliostatResult(LayoutResult[HeliostatScenario]):
@@ -106,5 +102,5 @@ class HeliostatResult(LayoutResult[HeliostatScenario]):
             WEATHER,
             Weather.restored(self.record["weather"], dni, 0 * dni),
         )
-        store(self.scenario, "start", ("search",), self.tables.get("start"))
+        store(self.scenario, "start", START, self.tables.get("start"))
         Land.attach(self.scenario, self.record["land"])

@@ -24,6 +24,7 @@ from csp_moo.tower.sky import Sky
 _LAND_WEIGHTS = (0, 0.02, 0.05, 0.1, 0.2)  # of the patterns that start a front
 _CHAINS, _FRONT_CHAINS = 2, 12
 _ROUNDS, _LEAST_MOVES_EACH = 150, 4  # of the refinement; and in a round, for each heliostat
+_LATE, _LATE_FACTOR = 0.8, 5
 
 
 class _Crossover(Crossover):
@@ -127,25 +128,24 @@ def refine(
     """Anneal each start. Each round has other sun positions, so no layout can fit itself to any."""
     on_front = "land" in search.objectives
     layouts = [points.tolist() for points in (starts if on_front else (starts * _CHAINS)[:_CHAINS])]
-    moves = int(search.polish_moves * search.size / len(layouts))
+    moves = int(search.refine_moves * search.size / len(layouts))
     rounds = min(_ROUNDS, -(-moves // (_LEAST_MOVES_EACH * case.count)))
     hulls = [footprint(np.array(points)) for points in layouts]
     limits = [shapely.get_coordinates(h).tolist() if on_front and h.area else None for h in hulls]
-    cells, rng, rows = sky.cells(SEARCH_SUNS), np.random.default_rng([search.seed, 1]), []
+    cells = {factor: sky.cells(factor * SEARCH_SUNS) for factor in (1, _LATE_FACTOR)}
+    rng, rows, tried = np.random.default_rng([search.seed, 1]), [], 0
     with runner.stage("Refining", rounds * len(layouts)):
-        for index in range(rounds):
-            suns = sky.sample(cells, rng)
-            shared = [
-                suns.vectors.tolist(),
-                suns.weights.tolist(),
-                *schedule((index + 1) / rounds, moves / case.count),
-                moves // rounds,
-            ]
+        for index in range(1, rounds + 1):
+            # The sample's noise is heat of its own, so late rounds trade moves for sun positions.
+            factor = _LATE_FACTOR if index / rounds > _LATE else 1
+            suns, now = sky.sample(cells[factor], rng), -(-moves // (rounds * factor))
+            heat_and_step = schedule(index / rounds, moves / case.count)
+            shared = [suns.vectors.tolist(), suns.weights.tolist(), *heat_and_step, now]
             items = [
                 [points, limit, *shared, int(rng.integers(2**62))]
                 for points, limit in zip(layouts, limits, strict=True)
             ]
             layouts, scores = map(list, zip(*runner.map(refined, case, items), strict=True))
-            rows.append(((index + 1) * (moves // rounds) * len(layouts), max(scores)))
+            rows.append((tried := tried + now * len(layouts), max(scores)))
     history = pd.DataFrame(rows, columns=["moves", "annual_efficiency"])
     return [np.array(points) for points in layouts] if rounds else [], history

@@ -69,7 +69,7 @@ class HeliostatSearch(LayoutSearch):
         "one_step", "How two layouts make a child."
     )
     mutation_share: float = key(0.05, "Of a child's heliostats, how many move.", ge=0, le=1)
-    polish_moves: float = key(
+    refine_moves: float = key(
         6000, "Single moves tried afterwards, for each layout of the search.", ge=0, le=1e7
     )
 
@@ -109,7 +109,7 @@ class TowerScenario(Scenario):
 
     @property
     def least_radius_m(self) -> float:
-        """Nearer to the axis than this, a mirror would strike the tower or be under the receiver."""
+        """Nearer to the axis than this, a mirror would strike the tower, or be under it."""
         cylinder_m = self.receiver.width_m * (self.receiver.shape == "cylinder")
         return (max(self.tower.diameter_m, cylinder_m) + self.heliostat.diagonal_m) / 2
 

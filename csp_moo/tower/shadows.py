@@ -8,7 +8,7 @@ import math
 
 from csp_moo.arrays import IntArray
 from csp_moo.jit import inlined
-from csp_moo.tower.optics import Beam, Frame, Optics, Vector, dot, plus, projection
+from csp_moo.tower.optics import Beam, Frame, Optics, Vector, dot, heading, plus, projection
 
 RAYS_PER_LINE = 62
 # A neighbour's coordinate, as the value at our mirror's centre and the changes to our two edges,
@@ -64,8 +64,8 @@ def cut_by_tower(
     phase: tuple[float, float],
 ) -> None:
     """Set the bits of the rays in the tower's shadow."""
-    level, radius_m = math.sqrt(sun[0] ** 2 + sun[1] ** 2) + 1e-12, optics.tower_radius_m
-    east, north, slope = sun[0] / level, sun[1] / level, sun[2] / level
+    east, north, level = heading(sun)
+    slope, radius_m = sun[2] / level, optics.tower_radius_m
     reach_m = radius_m + optics.diagonal_m / 2
     ahead_m = -place[0] * east - place[1] * north
     if (

@@ -16,29 +16,30 @@ from csp_moo.layout.land import Land
 from csp_moo.layout.points import filled, spaced
 from csp_moo.layout.result import LayoutEvaluation
 from csp_moo.layout.table import checked_layout
-from csp_moo.results.blocks import Grid, Heading
-from csp_moo.results.result import Answer, csv_files
+from csp_moo.results.result import Answer, csv_files, understood
 from csp_moo.search.front import non_dominated
 from csp_moo.search.runner import Runner
 from csp_moo.tower.case import (
     FINAL_SUNS,
+    MAX_RANGE_M,
     Case,
     case_of,
     efficiency_table,
     final_score,
     land_of,
     layout_table,
+    packed,
+    sees_receiver,
     weather_of,
 )
 from csp_moo.tower.crossovers import best_of
 from csp_moo.tower.optics import Optics, optics_of
-from csp_moo.tower.result import BEST, HeliostatResult, figure_grid
+from csp_moo.tower.result import BEST, START, HeliostatResult, figure_grid
 from csp_moo.tower.settings import HeliostatScenario
 from csp_moo.tower.sky import Sky
 
 RESULT = HeliostatResult
 EVALUATES = "--layout"
-_MAX_RANGE_M = 20_000
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -60,19 +61,12 @@ def check(scenario: HeliostatScenario) -> Answer:
     """Read the inputs and describe them."""
     weather, land = weather_of(scenario), land_of(scenario)
     Sky.of(weather)
-    _packed(scenario, land)
-    notices = _notices(scenario, weather)
+    notices = _notices(scenario, weather, packed(land, scenario.heliostat.count), "land's places")
     if scenario.search.start_file:
         notices += _given(scenario, scenario.search.start_file, land)[1]
-    data = {
-        "name": scenario.name,
-        "weather": weather.summary(),
-        "land_area_m2": land.shape.area,
-        "scenario": scenario.model_dump(mode="json"),
-        "notices": notices,
-    }
-    return Answer(
-        [Heading(scenario.name), Grid.of_pairs(_described(scenario, weather, land))], data, notices
+    lines = _described(scenario, weather, land)
+    return understood(
+        scenario, lines, notices, weather=weather.summary(), land_area_m2=land.shape.area
     )
 
 
@@ -83,7 +77,7 @@ def evaluate(scenario: HeliostatScenario, layout: Any) -> HeliostatEvaluation:
     sky = Sky.of(weather)
     score = final_score((optics, sky.centres(FINAL_SUNS), sky.dni_kwh_m2), points)
     table, figures = layout_table(points, score)
-    notices += _notices(scenario, weather)
+    notices += _notices(scenario, weather, points)
     return HeliostatEvaluation(
         table, figures, notices, [figure_grid({"Layout": figures})], _optics=optics
     )
@@ -107,8 +101,9 @@ def run(scenario: HeliostatScenario, runner: Runner) -> HeliostatResult:
     with runner.stage("Reading the inputs"):
         weather = weather_of(scenario)
         sky = Sky.of(weather)
-        case, notices = case_of(scenario, sky), _notices(scenario, weather)
-        packed = _packed(scenario, case.land)
+        case = case_of(scenario, sky)
+        notices: list[str] = []
+        tight = packed(case.land, case.count)
         tables: dict[str, pd.DataFrame] = {}
         given = [_start(scenario, case, tables, notices)] if settings.start_file else []
 
@@ -119,7 +114,7 @@ def run(scenario: HeliostatScenario, runner: Runner) -> HeliostatResult:
     ]
     seeds = given + [points for _, points in found if settings.start == "patterns"]
     bred, tables["evaluations"] = search.breed(
-        case, settings, search.first_generation(case, settings, packed, seeds), runner
+        case, settings, search.first_generation(case, settings, tight, seeds), runner
     )
     # A pattern's order can be a better start for small moves than the algorithm's best.
     starts = bred if "land" in settings.objectives else bred + seeds
@@ -147,7 +142,7 @@ def run(scenario: HeliostatScenario, runner: Runner) -> HeliostatResult:
         "weather": weather.summary(),
         "land": case.land.record(),
         "inputs": _described(scenario, weather, case.land),
-        "notices": notices,
+        "notices": _notices(scenario, weather, layouts[best]) + notices,
     }
     return HeliostatResult(scenario.detached(), tables, record)
 
@@ -165,24 +160,14 @@ def _front(
     }
 
 
-def _packed(scenario: HeliostatScenario, land: Land) -> FloatArray:
-    if np.abs(land.room.box).max() > _MAX_RANGE_M:
-        raise InputError(
-            f"The land reaches over {_MAX_RANGE_M:,} m from the tower, which stands at x "
-            "= 0, y = 0. "
-            "Give it in metres from there."
-        )
-    return land.packed(scenario.heliostat.count, "heliostats", "heliostat.count")
-
-
 def _given(scenario: HeliostatScenario, layout: Any, land: Land) -> tuple[FloatArray, list[str]]:
     points, notices = checked_layout(layout, land, "heliostats")
     range_m = np.hypot(*points.T)
-    if not scenario.least_radius_m <= range_m.min() <= range_m.max() <= _MAX_RANGE_M:
-        x, y = points[range_m.argmax() if range_m.max() > _MAX_RANGE_M else range_m.argmin()]
+    if not scenario.least_radius_m <= range_m.min() <= range_m.max() <= MAX_RANGE_M:
+        x, y = points[range_m.argmax() if range_m.max() > MAX_RANGE_M else range_m.argmin()]
         raise InputError(
             f"The heliostat at x = {x:.10g}, y = {y:.10g} is not {scenario.least_radius_m:.3g} to "
-            f"{_MAX_RANGE_M:,} m from the tower, which stands at x = 0, y = 0. Give places in "
+            f"{MAX_RANGE_M:,} m from the tower, which stands at x = 0, y = 0. Give places in "
             "metres from there, and no row for the tower."
         )
     return points, notices
@@ -192,7 +177,7 @@ def _start(
     scenario: HeliostatScenario, case: Case, tables: dict[str, pd.DataFrame], notices: list[str]
 ) -> FloatArray:
     """The user's layout, made valid and brought to the count."""
-    source = recall(scenario, "start", ("search",), lambda: scenario.search.start_file)
+    source = recall(scenario, "start", START, lambda: scenario.search.start_file)
     given = _given(scenario, source, case.land)[0]
     tables["start"] = pd.DataFrame(given, columns=["x_m", "y_m"])
     points = given[case.land.holds(given)]
@@ -200,8 +185,7 @@ def _start(
     points = best_of(case, points)[0] if len(points) > case.count else points
     if len(points) != len(given) or len(points) != case.count:
         notices.append(
-            f"search.start_file has {len(given):,} heliostats. To fit the land and "
-            "heliostat.count, "
+            f"search.start_file has {len(given):,} heliostats. To fit the land and the count, "
             f"{len(given) - len(points):,} are dropped and {case.count - len(points):,} added."
         )
     points = filled(case.land.room, points, case.count, np.random.default_rng(scenario.search.seed))
@@ -210,8 +194,15 @@ def _start(
     return points
 
 
-def _notices(scenario: HeliostatScenario, weather: Weather) -> list[str]:
+def _notices(
+    scenario: HeliostatScenario, weather: Weather, points: FloatArray, what: str = "heliostats"
+) -> list[str]:
     receiver, notices = scenario.receiver, list(weather.notices)
+    if (behind := 1 - sees_receiver(optics_of(scenario), points).mean()) > 0:
+        notices.append(
+            f"{behind:.0%} of the {what} are behind the aperture, and yield nothing. Check "
+            "receiver.azimuth_deg against the land."
+        )
     northward = np.cos(np.radians(receiver.azimuth_deg))
     if (
         receiver.shape == "flat"

@@ -9,8 +9,8 @@ import pandas as pd
 from csp_moo.finance import assumptions
 from csp_moo.inputs.weather import described_weather
 from csp_moo.inputs.year import hour_starts
-from csp_moo.results.blocks import Block, Grid, Heading, number
-from csp_moo.results.result import Answer
+from csp_moo.results.blocks import Grid, Heading, number
+from csp_moo.results.result import Answer, understood
 from csp_moo.trough import wording
 from csp_moo.trough.columns import COLUMNS, OBJECTIVES
 from csp_moo.trough.prepare import read_inputs
@@ -50,12 +50,12 @@ def check(scenario: TroughScenario) -> Answer:
     dni_kwh_m2 = pd.Series(read.weather.dni_w_m2).groupby(hours.month).sum() / 1000
     decimals = 0 if by_hour.abs().mean().mean() >= 20 else 2
     months = list(calendar.month_abbr[1:])
-    blocks: list[Block] = [
-        Heading(scenario.name),
-        Grid.of_pairs(
-            described(scenario, weather, prices)
-            | {"Dispatch days": f"start at {read.case.start_hour:02}:00"}
-        ),
+    lines = described(scenario, weather, prices)
+    lines["Dispatch days"] = f"start at {read.case.start_hour:02}:00"
+    tariff = prices | {"currency": scenario.tariff.currency, "hourly_price": read.prices.per_mwh}
+    data = {"weather": weather, "tariff": tariff, "window_start_hour": read.case.start_hour}
+    answer = understood(scenario, lines, read.notices, **data)
+    answer.blocks += [
         Heading("DNI by month [kWh/m²]"),
         Grid(["", *months], [["DNI", *(number(value, 0) for value in dni_kwh_m2)]]),
         Heading(f"Mean price by hour of standard time [{scenario.tariff.currency}/MWh]"),
@@ -65,13 +65,4 @@ def check(scenario: TroughScenario) -> Answer:
         ),
         assumptions(scenario.finance),
     ]
-    data = {
-        "name": scenario.name,
-        "weather": weather,
-        "tariff": prices
-        | {"currency": scenario.tariff.currency, "hourly_price": read.prices.per_mwh},
-        "window_start_hour": read.case.start_hour,
-        "scenario": scenario.model_dump(mode="json"),
-        "notices": read.notices,
-    }
-    return Answer(blocks, data, read.notices)
+    return answer

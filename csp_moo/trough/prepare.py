@@ -9,9 +9,9 @@ from csp_moo.inputs.weather import Weather, read_weather
 from csp_moo.trough.case import Case
 from csp_moo.trough.settings import TroughScenario
 
-# The sections that each stored input depends on.
-WEATHER = PRICES = ("weather", "tariff")
-TYPICAL_DAYS = ("weather", "tariff", "field", "block", "storage", "dispatch", "finance")
+# The settings that each stored input depends on.
+WEATHER, PRICES = ("weather", "tariff.timezone"), ("tariff",)
+TYPICAL_DAYS = ("dispatch", "weather", "tariff", "field", "block", "storage", "finance")
 _recent: dict[str, "Prepared"] = {}
 
 
@@ -35,7 +35,10 @@ def read_inputs(scenario: TroughScenario) -> Prepared:
     weather = recall(
         scenario, "weather", WEATHER, lambda: read_weather(scenario.weather, tariff.timezone)
     )
-    prices = recall(scenario, "prices", PRICES, lambda: hourly_prices(tariff, weather.utc_offset))
+    offset_h = weather.utc_offset
+    prices = recall(
+        scenario, f"prices {offset_h:g}", PRICES, lambda: hourly_prices(tariff, offset_h)
+    )
     return Prepared(weather, prices, case_of(scenario, weather, prices))
 
 

@@ -92,7 +92,7 @@ class TroughResult(Result[TroughScenario]):
             raise ValueError("inputs.csv needs 8,760 complete rows")
         prices = Prices(price, tariff["calendar_year"], tariff["source"], tuple(tariff["notices"]))
         store(self.scenario, "weather", prepare.WEATHER, Weather.restored(site, dni, temperature))
-        store(self.scenario, "prices", prepare.PRICES, prices)
+        store(self.scenario, f"prices {site['utc_offset']:g}", prepare.PRICES, prices)
         if "typical_day" in hours:
             labels = hours["typical_day"].to_numpy(np.int64)[self.record["window_start_hour"] :: 24]
             store(self.scenario, "labels", prepare.TYPICAL_DAYS, labels)

@@ -21,10 +21,9 @@ def grid(case: Case) -> FloatArray:
     """The places at which one turbine alone keeps every sound limit."""
     land, step_m = case.land, case.scenario.search.grid_step_m
     if not step_m:  # a whole number of steps makes the spacing, so that the grid can pack tightly
-        step_m = np.sqrt(land.shape.area / _USUAL_PLACES)
-        step_m = (land.spacing_m + 0.002) / max(
-            round(land.spacing_m / step_m), min(land.spacing_m / step_m, 1)
-        )
+        area_m2, spacing_m = land.shape.area, land.spacing_m + 0.002
+        step_m = min(np.sqrt(area_m2 / _USUAL_PLACES), max(spacing_m, np.sqrt(area_m2 / 5000)))
+        step_m = spacing_m / max(round(spacing_m / step_m), min(spacing_m / step_m, 1))
     places = land.lattice(step_m * np.eye(2), np.zeros(2))
     if not 0 < len(places) <= _MAX_PLACES:
         raise InputError(

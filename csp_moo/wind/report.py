@@ -49,7 +49,7 @@ def sections(result: WindResult) -> list[Block]:
         "to wakes." + ("" if regular is None else f" The best regular one gives {told(regular)}."),
         Picture(
             partial(_farm, result=result),
-            (11.5, 6),
+            (11.5, 5.4),
             "Each disc is a rotor, numbered as below. The rose shows where the wind comes from.",
             "layout.png",
         ),
@@ -69,7 +69,7 @@ def sections(result: WindResult) -> list[Block]:
     ]
 
 
-def farm(result: WindResult, ax: Axes | None = None) -> Axes:
+def wind_farm(result: WindResult, ax: Axes | None = None) -> Axes:
     """The turbines, coloured by their wake loss, and the dwellings with their sound levels."""
     layout, land = result.layout, land_of(result.scenario)
     size_m = result.scenario.turbine.rotor_diameter_m
@@ -96,7 +96,7 @@ def farm(result: WindResult, ax: Axes | None = None) -> Axes:
 
 def _farm(figure: Figure, result: WindResult) -> None:
     cells = figure.add_gridspec(1, 2, width_ratios=(2.6, 1))
-    farm(result, figure.add_subplot(cells[0]))
+    wind_farm(result, figure.add_subplot(cells[0]))
     ax: Any = figure.add_subplot(cells[1], projection="polar")
     rose = result.tables["rose"]
     width = min(0.9 * 2 * np.pi / len(rose), 0.8)

@@ -7,12 +7,11 @@ from csp_moo.finance import assumptions
 from csp_moo.inputs.stored import store
 from csp_moo.layout.land import Land
 from csp_moo.layout.result import LayoutResult
-from csp_moo.results.blocks import Block, Grid, Heading, number
+from csp_moo.results.blocks import Block, Grid, Heading
 from csp_moo.wind.settings import WindScenario
 from csp_moo.wind.tables import Read
 
 REGULAR, GRID, BEST = "Regular", "On the grid", "Result"
-# Each figure's label, the factor on it, and its decimals.
 _SHOWN = {
     "count": ("Turbines", 1, 0),
     "annual_energy_mwh": ("Energy after wakes [MWh/year]", 1, 0),
@@ -28,15 +27,9 @@ _SHOWN = {
 
 def figure_blocks(layouts: Mapping[str, Mapping[str, Any]], scenario: WindScenario) -> list[Block]:
     """A column of figures for each layout, and what a reader must know beside them."""
-    rows = [
-        [
-            label.format(scenario.tariff.currency),
-            *(number(factor * f[key], decimals) for f in layouts.values()),
-        ]
-        for key, (label, factor, decimals) in _SHOWN.items()
-        if all(key in figures for figures in layouts.values())
-    ]
-    blocks: list[Block] = [Grid(["", *layouts], rows)]
+    currency = scenario.tariff.currency
+    shown = {key: (label.format(currency), f, d) for key, (label, f, d) in _SHOWN.items()}
+    blocks: list[Block] = [Grid.of_figures(shown, layouts)]
     if scenario.tariff.price is not None:
         blocks.append(assumptions(scenario.finance))
     if scenario.sound.dwellings:

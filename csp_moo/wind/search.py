@@ -16,8 +16,8 @@ from csp_moo.wind.settings import MAX_TURBINES
 from csp_moo.wind.sound import loads
 
 # At the start and at the end: the temperature in a free turbine's energy, and the step in rotors.
-_HEAT = (1e-2, 3e-5)
-_STEP = (1.0, 0.03)
+_HEAT = (2e-2, 2e-4)
+_STEP = (1.0, 0.04)
 _ROUNDS = 50
 _SHOWN_COUNTS = 40  # on each side of the best
 
@@ -56,7 +56,7 @@ def fixed_count(
     layouts = [start[0] if start else fallback for start in starts]
     with runner.stage("Searching", search.size):
         for generation in range(1, search.generations + 1):
-            shared = [generation / search.generations, int(search.polish_moves)]
+            shared = [generation / search.generations, int(search.refine_moves)]
             found = runner.map(
                 cooled, case, [[p, *shared, int(rng.integers(2**62))] for p in layouts]
             )
@@ -108,7 +108,7 @@ def refine(case: Case, starts: list[FloatArray], runner: Runner) -> list[FloatAr
     """Anneal each layout on its own."""
     search, layouts = case.scenario.search, [points.tolist() for points in starts]
     moves, rng = (
-        int(search.polish_moves * search.size / len(starts) / _ROUNDS),
+        int(search.refine_moves * search.size / len(starts) / _ROUNDS),
         np.random.default_rng([search.seed, 1]),
     )
     with runner.stage("Refining", _ROUNDS * len(starts)):

@@ -124,10 +124,10 @@ class WindSearch(LayoutSearch):
     generations: int = key(100, "The first is the start.", ge=1)
     grid_step_m: float | None = key(
         None,
-        "Between the places that the genetic algorithm may use; unset, about 500 of them.",
+        "Between the places that the genetic algorithm may use; unset, 500 to 5,000 of them.",
         ge=1,
     )
-    polish_moves: float = key(
+    refine_moves: float = key(
         200, "Single moves to free coordinates, for each layout of the search.", ge=0, le=1e7
     )
 

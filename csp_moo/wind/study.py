@@ -11,8 +11,7 @@ from csp_moo.arrays import HOURS_PER_YEAR, FloatArray
 from csp_moo.errors import InputError
 from csp_moo.layout.result import LayoutEvaluation
 from csp_moo.layout.table import checked_layout
-from csp_moo.results.blocks import Grid, Heading
-from csp_moo.results.result import Answer
+from csp_moo.results.result import Answer, understood
 from csp_moo.search.runner import Runner
 from csp_moo.wind import search
 from csp_moo.wind.case import Case, brief_score, scored, tables_of
@@ -30,17 +29,8 @@ def check(scenario: WindScenario) -> Answer:
     """Read the inputs and describe them."""
     case = Case.of(scenario)
     _places(case)
-    notices = _notices(scenario)
-    data = {
-        "name": scenario.name,
-        "free_turbine_mwh": case.free_mwh,
-        "land_area_m2": case.land.shape.area,
-        "scenario": scenario.model_dump(mode="json"),
-        "notices": notices,
-    }
-    return Answer(
-        [Heading(scenario.name), Grid.of_pairs(_described(scenario, case))], data, notices
-    )
+    data = {"free_turbine_mwh": case.free_mwh, "land_area_m2": case.land.shape.area}
+    return understood(scenario, _described(scenario, case), _notices(scenario), **data)
 
 
 def evaluate(scenario: WindScenario, layout: Any) -> LayoutEvaluation:
@@ -77,7 +67,7 @@ def run(scenario: WindScenario, runner: Runner) -> WindResult:
         bred, evaluations = breed(case, places, runner)
         found[GRID] = search.other_counts(case, places, bred)
         starts = [points for points in found[GRID] if len(points) - len(bred) in _REFINED_COUNTS]
-        found[BEST] = search.refine(case, starts, runner) if scenario.search.polish_moves else []
+        found[BEST] = search.refine(case, starts, runner) if scenario.search.refine_moves else []
 
     # The full model decides, so the quick one can cost some gain but never give a wrong figure.
     layouts = [points for group in found.values() for points in group]

@@ -16,7 +16,8 @@ from csp_moo.inputs.table import Row, Table, plain
 from csp_moo.wind.settings import RoseSettings, TurbineSettings
 
 _MAX_ROWS = 40_000
-_SUM_TOLERANCE = 0.01  # for the rounding of published roses
+_SUM_TOLERANCE = 0.01 + 1e-9  # for the rounding of published roses
+_IDEAL_KEYS = {"rated_mw", "cut_in_m_s", "rated_m_s", "cut_out_m_s"}
 _COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _SPEED_UNITS_M_S = {"km h|kmh|kph": 1 / 3.6, "knots?|kn|kts?": 0.514444, "mph": 0.44704}
 # A column's name, and the words that may mean it. The first pattern that fits wins.
@@ -51,6 +52,10 @@ def read_rose(settings: RoseSettings) -> Read:
     else:
         source, count = "rose", len(settings.frequency)
         names = ["speed_m_s"] if settings.speed_m_s else ["weibull_scale_m_s", "weibull_shape"]
+        if settings.speed_m_s and settings.weibull_scale_m_s:
+            raise InputError(
+                "rose has both speed_m_s and weibull_scale_m_s. Set one of them to []."
+            )
         columns = {
             "direction_deg": settings.first_direction_deg + np.arange(count) * 360 / count,
             **_listed(settings, "rose", "frequency", names),
@@ -84,7 +89,11 @@ def read_rose(settings: RoseSettings) -> Read:
 
 
 def _rose_file(path: Path, notices: list[str]) -> dict[str, FloatArray]:
-    found, _ = _columns(path, _ROSE, "frequency")
+    found, headers = _columns(path, _ROSE, "frequency")
+    if re.search(r"\b(start|min|lower|begin)\b|^from deg", headers.get("direction_deg", "")):
+        raise InputError(
+            f"{path} seems to give the sectors' edges. Give their centres, as direction_deg."
+        )
     if "direction_deg" not in found and "sector" not in found:
         raise InputError(f"{path} has no column of directions. Add direction_deg.")
     columns = {
@@ -145,7 +154,16 @@ def read_curves(settings: TurbineSettings) -> Read:
             f"of {settings.rotor_diameter_m:g} m; about 0.45 is usual. Check the power's unit and "
             "turbine.rotor_diameter_m."
         )
-    return Read(curves, [])
+    notices = []
+    if curves["speed_m_s"].iloc[-1] < 18 and curves["power_mw"].iloc[-1] > 0:
+        notices.append(
+            f"The turbine stops above {curves['speed_m_s'].iloc[-1]:g} m/s, where its curve ends. "
+            "If it runs on, add a row at its cut-out speed."
+        )
+    idle = settings.model_dump(include=_IDEAL_KEYS, exclude_defaults=True)
+    if idle and (settings.file or settings.speed_m_s):
+        notices.append(f"turbine.{[*idle][0]} has no effect, because the turbine has curves.")
+    return Read(curves, notices)
 
 
 def _ideal(settings: TurbineSettings) -> dict[str, FloatArray]:

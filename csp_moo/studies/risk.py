@@ -11,12 +11,13 @@ import pandas as pd
 
 from csp_moo.api import Source, as_scenario
 from csp_moo.errors import InputError
+from csp_moo.inputs.text import data_files
 from csp_moo.inputs.weather import Weather
 from csp_moo.results import page
 from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
 from csp_moo.results.result import Output, csv_files
+from csp_moo.studies.batch import Batch, as_trough, distinct, given_designs
 from csp_moo.trough import wording
-from csp_moo.trough.batch import Batch, as_trough, distinct, given_designs
 from csp_moo.trough.columns import COLUMNS
 from csp_moo.trough.prepare import read_inputs
 from csp_moo.trough.score import quick_figures
@@ -67,7 +68,7 @@ class Risk(Output):
         return tables | {"notices": self.notices}
 
     def _files(self) -> dict[str, bytes]:
-        from csp_moo.trough.study_plots import draw_risk
+        from csp_moo.studies.plots import draw_risk
 
         size = (11.5, 1.6 + 0.45 * min(len(self.designs), 70))
         picture = Picture(lambda f: draw_risk(f, self), size, "A dot for each year.", "risk.png")
@@ -116,10 +117,7 @@ def risk(
 
 
 def _files(sources: Iterable[str | os.PathLike[str]]) -> list[str]:
-    files: list[str] = []
-    for source in map(Path, sources):
-        inside = sorted(source.glob("[!.]*")) if source.is_dir() else [source]
-        files += [str(path) for path in inside if not path.is_dir()]
+    files = [str(file) for source in sources for file in data_files(Path(source))]
     if len(files) < 2:
         raise InputError("Weather risk needs two or more weather files, or a folder of them.")
     return files

@@ -12,8 +12,8 @@ from csp_moo.finance import assumptions
 from csp_moo.results import page
 from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
 from csp_moo.results.result import Output, csv_files
+from csp_moo.studies.batch import Batch, as_trough, distinct, given_designs
 from csp_moo.trough import wording
-from csp_moo.trough.batch import Batch, as_trough, distinct, given_designs
 from csp_moo.trough.case import Case
 from csp_moo.trough.columns import COLUMNS, OBJECTIVES
 from csp_moo.trough.design import as_design
@@ -75,7 +75,7 @@ class Sensitivity(Output):
         }
 
     def _files(self) -> dict[str, bytes]:
-        from csp_moo.trough.study_plots import draw_tornadoes
+        from csp_moo.studies.plots import draw_tornadoes
 
         caption = "One input at a time. The design stays, and is dispatched anew."
         picture = Picture(lambda f: draw_tornadoes(f, self), (11.5, 4.4), caption, "tornado.png")
@@ -174,7 +174,7 @@ class Sweep(Output):
         return {"key": self.key, "objective": self.objective, "best": best, "notices": self.notices}
 
     def _files(self) -> dict[str, bytes]:
-        from csp_moo.trough.study_plots import draw_fronts, draw_sweep
+        from csp_moo.studies.plots import draw_fronts, draw_sweep
 
         blocks = [
             *self._overview(),

@@ -2,23 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from csp_moo import shipped
+from csp_moo.api import is_result_folder
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import differences, identity
 from csp_moo.results import page
 from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
-from csp_moo.results.folder import RECORD
 from csp_moo.results.result import Output, Result, csv_files, load_result
 from csp_moo.scenario.base import Scenario
 from csp_moo.scenario.load import load_scenario
+from csp_moo.studies.batch import Batch, Folder, as_trough, distinct
 from csp_moo.trough import wording
-from csp_moo.trough.batch import Batch, Folder, as_trough, distinct
 from csp_moo.trough.case import Case
 from csp_moo.trough.columns import COMPARED
 from csp_moo.trough.design import Design, as_design
@@ -54,7 +52,7 @@ class Comparison(Output):
             wording.design_grid(dict(self.table.iterrows()), scenarios[0], keys, currency),
             *dict.fromkeys(text for scenario in scenarios for text in wording.caveats(scenario)),
             Heading(f"NPV lost by building for another tariff [million {currency}]"),
-            Grid(["Built for ↓, paid under →", *self.regret.columns], lost),
+            Grid(["Built for (row), paid under", *self.regret.columns], lost),
         ]
 
     def _summary(self) -> Any:
@@ -65,7 +63,7 @@ class Comparison(Output):
         }
 
     def _files(self) -> dict[str, bytes]:
-        from csp_moo.trough import study_plots
+        from csp_moo.studies import plots
 
         count, npv = len(self.results), self.table["npv_million"]
         overview = self._overview()
@@ -78,14 +76,14 @@ class Comparison(Output):
             *(f"{column.name}: {column.meaning}." for column in COMPARED.values()),
             Heading("The fronts"),
             Picture(
-                lambda figure: study_plots.draw_fronts(figure, self.results),
+                lambda figure: plots.draw_fronts(figure, self.results),
                 (11.5, 4.2),
                 "Each tariff's front.",
                 "fronts.png",
             ),
             overview[-2],
             Picture(
-                lambda figure: study_plots.regret(self, figure.add_subplot()),
+                lambda figure: plots.regret(self, figure.add_subplot()),
                 (min(4 + 0.8 * count, 11.5), 2 + 0.5 * count),
                 "Each row's design, dispatched anew under each column's tariff, against the design "
                 "made for that tariff. The figures are in regret.csv.",
@@ -145,7 +143,7 @@ def compare(
 
 def _resolved(source: Any, changes: Mapping[str, Any]) -> Scenario | Result[Any]:
     if not isinstance(source, Scenario | Result):
-        if source in shipped.scenarios() or not Path(source, RECORD).is_file():
+        if not is_result_folder(source):
             return load_scenario(source, overrides=changes)
         source = load_result(source)
     scenario = source.scenario if isinstance(source, Result) else source

@@ -13,7 +13,7 @@ import pandas as pd
 from csp_moo.api import changes_since, optimize
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import identity
-from csp_moo.results.folder import RECORD, claim, slug
+from csp_moo.results.folder import RECORD, claim, refuse_run_folder, slug
 from csp_moo.results.page import REPORT
 from csp_moo.results.result import Output, load_result
 from csp_moo.results.terminal import say
@@ -83,8 +83,7 @@ class Batch:
         self._stamp = hashlib.sha256(described.encode()).hexdigest()
         if self.out is not None:
             stamp = Path(self.out, _STAMP)
-            if Path(self.out, RECORD).exists():
-                raise InputError(f"{self.out} is the folder of a single run. Change --out.")
+            refuse_run_folder(Path(self.out))
             self.force |= stamp.is_file() and stamp.read_bytes() == self._stamp.encode()
             claim(Path(self.out), [REPORT], self.force)
 

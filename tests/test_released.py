@@ -1,0 +1,95 @@
+"""Scenarios and result folders of format version 1 open, whole, in every later release."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from running import command
+
+import csp_moo
+from csp_moo import kinds, shipped
+
+STORED = Path(__file__).with_name("format_1")
+
+
+@pytest.fixture(params=kinds.NAMES)
+def folder(request, tmp_path):
+    return Path(shutil.copytree(STORED / request.param, tmp_path / request.param))
+
+
+def leaves(document, key=""):
+    if not isinstance(document, dict):
+        return {key: document}
+    return {
+        k: v for name, part in document.items() for k, v in leaves(part, f"{key}.{name}").items()
+    }
+
+
+def test_a_stored_result_opens_whole_and_redraws(folder):
+    result, record = csp_moo.load_result(folder), json.loads((folder / "run.json").read_bytes())
+    for path in folder.glob("*.csv"):
+        stored = pd.read_csv(path)
+        pd.testing.assert_frame_equal(
+            result.tables[path.stem][stored.columns], stored, check_dtype=False
+        )
+    assert (
+        leaves(record["scenario"]).items()
+        <= leaves(result.scenario.model_dump(mode="json")).items()
+    )
+    assert command("report", folder).status == 0
+    assert result.scenario.name in (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_stored_scenario_means_what_it_meant(folder):
+    """A changed default would change what users' files ask for."""
+    scenario = csp_moo.load_scenario(STORED / f"{folder.name}.toml")
+    then = json.loads((folder / "run.json").read_bytes())["scenario"]
+    assert leaves(then).items() <= leaves(scenario.model_dump(mode="json")).items()
+
+
+@pytest.mark.parametrize(
+    ("kind", "figure"),
+    [("trough", "npv_million"), ("heliostats", "annual_efficiency"), ("wind", "npv_million")],
+)
+def test_a_stored_design_scores_as_it_did(kind, figure):
+    result = csp_moo.load_result(STORED / kind)
+    design, then = (result.best(),) * 2 if kind == "trough" else (result.layout, result.figures)
+    assert csp_moo.evaluate(result.scenario, design).figures[figure] == pytest.approx(
+        then[figure], rel=1e-4
+    )
+
+
+def test_a_newer_format_is_refused(folder):
+    record = json.loads((folder / "run.json").read_bytes()) | {"format_version": 99}
+    (folder / "run.json").write_text(json.dumps(record), encoding="utf-8")
+    with pytest.raises(csp_moo.InputError, match="format version 99.*Install a newer"):
+        csp_moo.load_result(folder)
+
+
+def test_the_interface_page_lists_every_public_name():
+    page = (STORED.parents[1] / "docs" / "interface.md").read_text(encoding="utf-8")
+    listed = set(re.findall(r"[\w.]+", page)) | set(re.findall(r"\w+", page))
+    files = {path.name for path in STORED.glob("*/*.csv")}
+    columns = csp_moo.load_result(STORED / "trough").front.columns
+    assert {*csp_moo.__all__, *csp_moo.plots.__all__, *files, *columns} <= listed
+
+
+def test_the_docs_name_every_shipped_scenario_and_link_to_what_exists():
+    root = STORED.parents[1]
+    pages = {
+        path: path.read_text(encoding="utf-8")
+        for path in [root / "README.md", *root.glob("docs/*.md")]
+    }
+    assert all(f"`{name}`" in pages[root / "docs" / "results.md"] for name in shipped.scenarios())
+    for path, text in pages.items():
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            linked = (path.parent / target).resolve() if target else path
+            assert linked.exists(), (path.name, target)
+            headings = re.findall(r"^#+ (.*)", pages.get(linked, ""), re.MULTILINE)
+            assert anchor in [
+                "",
+                *(re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings),
+            ]
