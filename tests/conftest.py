@@ -25,6 +25,12 @@ def reference_data():
     return folder
 
 
+@pytest.fixture
+def bare_reports(monkeypatch):
+    """Leave out the trough report's pictures, which take seconds and have their own tests."""
+    monkeypatch.setattr("csp_moo.trough.report.sections", lambda result: [])
+
+
 @pytest.fixture(scope="session")
 def seville(reference_data):
     return reference_data / "weather" / "ESP_Sevilla.083910_SWEC.epw"

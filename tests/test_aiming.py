@@ -233,7 +233,9 @@ def test_failed_solves_fall_back_to_the_safe_input_and_are_counted():
         (
             {
                 "air.outlet_k": 1240,
-                "absorber": {"rows": 2, "columns": 2, "body_layers": 1},
+                "absorber.rows": 2,
+                "absorber.columns": 2,
+                "absorber.body_layers": 1,
                 "heliostat.count": 90,
             },
             "Even under a clear sky",

@@ -5,6 +5,7 @@ from running import DESIGN, SMALL_DP, command, sets
 
 import csp_moo
 
+pytestmark = pytest.mark.usefixtures("bare_reports")
 QUICK = {"workers": 1, "progress": False}
 
 

@@ -54,6 +54,7 @@ def test_the_forecast_script_on_one_brief_cloud():
         ("spea2_against_random", "nsga2"),
     ],
 )
+@pytest.mark.usefixtures("bare_reports")
 def test_script_on_a_small_search(script, printed, tmp_path, monkeypatch, capsys):
     load, compare = csp_moo.load_scenario, csp_moo.compare
     monkeypatch.chdir(tmp_path)

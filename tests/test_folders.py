@@ -11,7 +11,7 @@ from csp_moo import InputError, RunError, shipped
 
 
 @pytest.fixture
-def run(tmp_path):
+def run(tmp_path, bare_reports):
     weather, prices = (
         shutil.copy(shipped.weather()["daggett"], tmp_path / "w.csv"),
         tmp_path / "p.csv",

@@ -47,6 +47,7 @@ def test_ten_years_give_p90_and_each_equals_a_plain_evaluation(tmp_path):
         assert list(doubtful.statistics.loc["Design 1"].index) == ["mean", "worst"]
 
 
+@pytest.mark.usefixtures("bare_reports")
 def test_the_command_scores_the_recommended_designs(tmp_path):
     options = ["--workers=1", f"--out={tmp_path}", *sets(SMALL_DP)]
     done = command("risk", "flat", "daggett", "tucson", *options)

@@ -123,7 +123,7 @@ def read_curves(settings: TurbineSettings) -> Read:
         found, headers = _columns(Path(settings.file), _CURVES, "power_mw")
         if absent := [name for name in _CURVES if name not in found]:
             raise InputError(f"{source} has no column for {absent[0]}. Add one of that name.")
-        if not (unit := re.search(r"\b([km]?)w\b", headers["power_mw"])):
+        if not (unit := re.search(r"\b([km]?) ?w\b", headers["power_mw"])):
             raise InputError(
                 f"{source} does not give the power's unit. Name it power_mw or power_kw."
             )
