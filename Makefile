@@ -8,7 +8,7 @@ run: .venv/.run
 	$(BIN)/csp-moo run $(SCENARIO) --force
 
 test: .venv/.test
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: .venv/.test
 	$(BIN)/ruff check .
