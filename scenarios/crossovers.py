@@ -32,5 +32,5 @@ if __name__ == "__main__":
     table[f"{least_s:.1f} s"] = {
         n: b[round(tried * least_s / seconds[n]) - 1] for n, b in best.items()
     }
-    print("The best annual efficiency [%] after so many layouts, and in the same time")
+    print("The best efficiency at search accuracy [%], after so many layouts and in the same time")
     print(pd.DataFrame(table).assign(all_s=seconds).round(2))

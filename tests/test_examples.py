@@ -20,12 +20,14 @@ def test_notebook(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without output"
     environment = {key: value for key, value in os.environ.items() if key != "MPLBACKEND"}
-    client = NotebookClient(notebook, timeout=900, resources={"metadata": {"path": tmp_path}})
+    client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}})
+    # nbclient can hang when it plays the front end of an output widget.
+    client.comm_open_handlers.clear()
     client.execute(env=environment)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert sum("image/png" in output.get("data", ()) for output in outputs) >= 3
-    # An error inside a slider's function lands in its widget, not in the cell.
-    assert "'output_type': 'error'" not in str(notebook.metadata.get("widgets"))
+    # An error inside a slider's function is shown, and not raised.
+    assert not [output for output in outputs if output.output_type == "error"]
 
 
 def test_the_crossover_script(tmp_path, monkeypatch, capsys):

@@ -54,7 +54,7 @@ def draw_progress(
         marks.items(), COLOURS[1:], ("--", ":", "-."), strict=False
     ):
         ax.axhline(value, color=colour, linestyle=style, label=name)
-    ax.ticklabel_format(useOffset=False)
+    ax.ticklabel_format(useOffset=False, style="plain")
     ax.locator_params("x", integer=True)
     if marks:
         ax.legend(frameon=False)

@@ -73,7 +73,7 @@ class HeliostatResult(LayoutResult[HeliostatScenario]):
             rows = [
                 [
                     str(row.design),
-                    number(row.land_area_m2 / 1e4, 2),
+                    number(row.land_area_m2 / 1e4, 3),
                     number(100 * row.annual_efficiency, 2),
                 ]
                 for row in self.front.itertuples()
