@@ -154,6 +154,11 @@ def test_heliostats_behind_the_aperture_are_pointed_out():
     )
 
 
+def test_a_tower_that_stayed_behind_its_receiver_is_pointed_out():
+    scenario = small(**{"receiver.centre_height_m": 30})
+    assert "tower.height_m" in str(csp_moo.evaluate(scenario, [[0, 20]]))
+
+
 def test_a_heliostat_in_the_tower_is_refused():
     with pytest.raises(csp_moo.InputError, match="no row for the tower"):
         csp_moo.evaluate("heliostats_ps10", [[0, 0], [0, 100]])

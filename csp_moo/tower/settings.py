@@ -115,7 +115,10 @@ class TowerScenario(Scenario):
 
 
 class HeliostatScenario(TowerScenario):
-    """The layout of a tower's heliostats, for the best annual efficiency."""
+    """The layout of a tower's heliostats, for the best annual efficiency.
+
+    Without a `weather` table the sky is clear; with one, `weather.file` is required.
+    """
 
     kind: Literal["heliostats"] = key("heliostats", "The kind of study.")
     clear_sky: ClearSky = section(ClearSky)

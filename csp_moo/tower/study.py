@@ -203,6 +203,13 @@ def _notices(
             f"{behind:.0%} of the {what} are behind the aperture, and yield nothing. Check "
             "receiver.azimuth_deg against the land."
         )
+    if (
+        scenario.tower.diameter_m
+        and scenario.tower.height_m < receiver.centre_height_m - receiver.height_m / 2
+    ):
+        notices.append(
+            "The tower ends below the receiver, so its shadow is short. Set tower.height_m."
+        )
     northward = np.cos(np.radians(receiver.azimuth_deg))
     if (
         receiver.shape == "flat"
