@@ -61,7 +61,9 @@ def _load(source: str, weather: str | None, settings: list[str] | None) -> "Scen
 
 def _reusable(source: str) -> str:
     """Where a finished run of this scenario may be."""
-    return source if Path(source, "run.json").is_file() else "results"
+    from csp_moo.api import is_result_folder
+
+    return source if is_result_folder(source) else "results"
 
 
 def _print(output: "Output", json: bool, folder: Path | None = None) -> None:

@@ -149,7 +149,7 @@ def search(seed=1, scale=1.0, generations=30, least=0.0):
         seen.append(genes.copy())
         miss = ((genes[:, 1:] - 0.3) ** 2).sum(axis=1)
         objectives = np.column_stack([scale * (genes[:, 0] + miss), 1 - genes[:, 0] + miss])
-        return objectives, least - genes[:, :1]
+        return {"F": objectives, "G": least - genes[:, :1]}
 
     sizes = {"objectives": 2, "constraints": 1, "population": 20, "generations": generations}
     evolve(SPACE, score, algorithm="spea2", seed=seed, **sizes)

@@ -11,7 +11,7 @@ from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.sun import direction
 from csp_moo.jit import compiled
-from csp_moo.layout.land import Land, unit_vectors
+from csp_moo.layout.land import GOLDEN_ANGLE, Land, unit_vectors
 from csp_moo.layout.points import spaced
 from csp_moo.tower.field import STAGES, Suns, survey
 from csp_moo.tower.optics import (
@@ -19,6 +19,7 @@ from csp_moo.tower.optics import (
     Vector,
     beam_of,
     below,
+    density,
     dot,
     frame_of,
     image_of,
@@ -31,19 +32,18 @@ from csp_moo.tower.optics import (
 
 GROUPS = 3
 FACETS = 2
-_GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 _SPIRAL_POWER = 0.7
 
 
 def spiral_field(land: Land, count: int) -> FloatArray:
     """The widest spiral that has this many heliostats on the land, from the farthest inwards."""
-    reach_m = np.hypot(*np.abs(np.reshape(land.room.box, (2, 2))).max(axis=0))
+    reach_m = land.reach_m
     drawn = count * np.pi * reach_m**2 / land.shape.area / 4
     for _ in range(250):
         if (drawn := drawn * 1.015) > 1e6:
             break
         k = np.linspace(1, int(drawn), int(drawn))
-        points = reach_m * (k / drawn)[:, None] ** _SPIRAL_POWER * unit_vectors(k * _GOLDEN_ANGLE)
+        points = reach_m * (k / drawn)[:, None] ** _SPIRAL_POWER * unit_vectors(k * GOLDEN_ANGLE)
         points = points[land.holds(points)]
         if len(points) >= count and len(kept := spaced(points, land.spacing_m, count)) == count:
             return points[kept][::-1].copy()
@@ -67,7 +67,7 @@ def aim_points(count: int, kappa: float, alpha_max: float) -> FloatArray:
     """
     distances = keep_off(count, kappa, alpha_max)
     radii = np.sqrt(np.cumsum(distances**2) - distances**2 / 2)
-    points = radii[:, None] * unit_vectors(np.arange(count, dtype=float) * _GOLDEN_ANGLE)
+    points = radii[:, None] * unit_vectors(np.arange(count, dtype=float) * GOLDEN_ANGLE)
     points *= (distances / KDTree(points).query(points, k=2)[0][:, 1]).max()
     return points - points.mean(axis=0)
 
@@ -167,10 +167,7 @@ def _shares(
                 mass = below(right) - below(left)
                 if mass < 1e-7:
                     continue
-                a, b = (
-                    math.exp(-0.5 * left**2) / 2.5066282746,
-                    math.exp(-0.5 * right**2) / 2.5066282746,
-                )
+                a, b = density(left), density(right)
                 mean = (a - b) / mass
                 variance = min(max(1 + (left * a - right * b) / mass - mean**2, 0.0), 1.0)
                 y = centres[i, k, 1] + slope * mean

@@ -106,12 +106,11 @@ def _simulate(scenario: AimingScenario, case: Case, controller: str) -> dict[str
         now_s, solve_s, failed = plant.time_s, 0.0, False
         if mpc:
             started, outlet_k = time.perf_counter(), plant.balance().outlet_k
-            ahead = [terms(shadow, now_s, 0)] * control.horizon_steps
             if controller == "mpc_forecast":
-                ahead = [
-                    terms(forecast, now_s + k * control.step_s, control.step_s)
-                    for k in range(len(ahead))
-                ]
+                starts_s = (now_s + k * control.step_s for k in range(control.horizon_steps))
+                ahead = [terms(forecast, start_s, control.step_s) for start_s in starts_s]
+            else:
+                ahead = [terms(shadow, now_s, 0)] * control.horizon_steps
             decided = mpc.decide(plant.layers_k[0], outlet_k, ahead)
             solve_s, failed = time.perf_counter() - started, decided is None
             plant.steer(

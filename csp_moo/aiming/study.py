@@ -12,7 +12,7 @@ from csp_moo.aiming.mpc import libraries
 from csp_moo.aiming.result import AimingResult
 from csp_moo.aiming.settings import AimingScenario
 from csp_moo.errors import InputError
-from csp_moo.results.result import Answer, understood
+from csp_moo.results.result import Answer, stacked, understood
 from csp_moo.search.runner import Runner
 from csp_moo.tower.case import land_of
 
@@ -50,9 +50,11 @@ def run(scenario: AimingScenario, runner: Runner) -> AimingResult:
         [np.full(g.stop - g.start, i) for i, g in enumerate(case.images.groups, 1)][::-1]
     )
     tables = {
-        "trajectory": _stacked(rows),
+        "trajectory": stacked(rows, "controller"),
         "controllers": pd.DataFrame(summary),
-        "maps": _stacked({name: _maps(scenario, run["maps"]) for name, run in runs.items()}),
+        "maps": stacked(
+            {name: _maps(scenario, run["maps"]) for name, run in runs.items()}, "controller"
+        ),
         "layout": pd.DataFrame(
             {"x_m": x_m, "y_m": y_m, "group": groups, "power_kw": case.images.power_w / 1000}
         ),
@@ -86,10 +88,6 @@ def _length_s(scenario: AimingScenario, case: Case) -> int:
         steps_of(scenario, Shadow.over(case.images.points, scenario.cloud))
         * scenario.control.step_s
     )
-
-
-def _stacked(tables: dict[Any, pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(tables, names=["controller"]).reset_index("controller").reset_index(drop=True)
 
 
 def _maps(scenario: AimingScenario, maps: list[Any]) -> pd.DataFrame:

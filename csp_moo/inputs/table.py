@@ -184,6 +184,11 @@ class Table:
         """The rows of the head below this one."""
         return [other for other in self.head if row is None or other.line > row.line]
 
+    def units(self, header: Row) -> Row:
+        """The row of units below a header; an empty one if the data starts at once."""
+        below = self.after(header)
+        return below[0] if below and not any(map(is_number, below[0].cells)) else Row(0, [])
+
     def columns(
         self,
         header: Row | None,

@@ -79,7 +79,7 @@ def named_columns(
     time = TimeColumns.find(header, below)
     if time is None:
         raise InputError(f"{table.path} has no time column. Add one, such as 2024-01-31 13:00.")
-    units = below[0] if not any(map(is_number, below[0].cells)) else Row(0, [])
+    units = table.units(header)
     names = {i: name for i, name in enumerate(header.cells) if name and i not in time.indices}
     columns = []
     for pattern, key in ((_DNI, "dni_column"), (_TEMPERATURE, "temperature_column")):

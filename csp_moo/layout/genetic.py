@@ -1,6 +1,5 @@
 """The genetic algorithm of both layout studies, on pymoo: roulette selection and elitism."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,19 +12,7 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 from csp_moo.arrays import IntArray
 from csp_moo.layout.settings import LayoutSearch
-
-# Takes a generation's genes and number. Gives the costs as "F", and whatever operators need.
-Score = Callable[[Any, int], dict[str, Any]]
-
-
-class _Problem(Problem):
-    def __init__(self, genes: int, objectives: int, score: Score) -> None:
-        super().__init__(n_var=genes, n_obj=objectives)
-        self.score, self.generation = score, 0
-
-    def _evaluate(self, genes: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        self.generation += 1
-        out.update(self.score(genes, self.generation))
+from csp_moo.search.evolve import Score, ScoredProblem
 
 
 class Roulette(Selection):
@@ -83,7 +70,7 @@ def evolve(
         advance_after_initial_infill=True,
         **operators,
     )
-    problem = _Problem(first.shape[1], objectives, score)
+    problem = ScoredProblem(score, n_var=first.shape[1], n_obj=objectives)
     algorithm.setup(problem, termination=("n_gen", search.generations), seed=search.seed)
     algorithm.run()
     return algorithm.pop

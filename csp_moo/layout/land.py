@@ -13,9 +13,10 @@ from csp_moo.arrays import BoolArray, FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import recall, store
 from csp_moo.layout.geojson import checked, read_geojson
-from csp_moo.layout.points import Room, spaced
+from csp_moo.layout.points import Room, merged
 from csp_moo.layout.settings import LandSettings
 
+GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 _MAX_LATTICE_POINTS = 4_000_000
 
 
@@ -81,6 +82,11 @@ class Land:
         radii = self.inner_radius_m, self.outer_radius_m
         return Room(edges, *radii, self.spacing_m, self.shape.bounds)
 
+    @property
+    def reach_m(self) -> float:
+        """From the origin to the farthest corner of the land's box."""
+        return float(np.hypot(*np.abs(np.reshape(self.room.box, (2, 2))).max(axis=0)))
+
     def holds(self, points: FloatArray, tolerance_m: float = 0) -> BoolArray:
         """Which points are on the land, its edge included."""
         area = self.polygons.buffer(tolerance_m) if tolerance_m else self.polygons
@@ -142,8 +148,7 @@ class Land:
         inner = self.lattice(step_m * np.eye(2), np.zeros(2))
         places = np.vstack([places[self.holds(places)], inner])
         for sweep in unit_vectors(np.linspace(0.01, np.pi, 4, endpoint=False)):
-            ranked = places[np.argsort(places @ sweep, kind="stable")]
-            yield ranked[spaced(ranked, self.spacing_m, count)]
+            yield merged(places, -(places @ sweep), self.spacing_m, count)
 
     def described(self) -> dict[str, str]:
         """In words."""

@@ -101,6 +101,12 @@ def spaced(points: FloatArray, spacing_m: float, most: int) -> IntArray:
     return taken[:count]
 
 
+def merged(points: FloatArray, merit: FloatArray, spacing_m: float, most: int) -> FloatArray:
+    """Up to `most` points in order of merit, skipping those that collide."""
+    ranked = points[np.argsort(-merit, kind="stable")]
+    return ranked[spaced(ranked, spacing_m, most)]
+
+
 @compiled
 def filled(room: Room, points: FloatArray, wanted: int, rng: np.random.Generator) -> FloatArray:
     """These points and random ones, up to `wanted`; fewer if no gap is found."""

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError, quoted
 from csp_moo.inputs.numbers import is_number
-from csp_moo.inputs.table import Row, Table, words
+from csp_moo.inputs.table import Table, words
 from csp_moo.layout.land import Land
 from csp_moo.layout.settings import MAX_COORDINATE_M
 
@@ -94,17 +94,14 @@ def _read(path: Path) -> tuple[FloatArray, list[int]]:
     table = Table.read(path)
     header = next((row for row in table.head if _axes(row.cells, path)), None)
     if header:
-        below = table.after(header)[:1]
-        units = below[0] if below and not any(map(is_number, below[0].cells)) else Row(0, [])
-        named = [f"{name} {units.cell(i)}" for i, name in enumerate(header.cells)]
-        axes = _axes(named, path)
-        if not axes and any(units.cell(i) for i, _ in _axes(header.cells, path)):
-            unit = units.cell(_axes(header.cells, path)[0][0])
-            if words(unit) not in _UNITS_M:
-                raise InputError(
-                    f"{path}, line {units.line}: {quoted(unit)} is no unit that we know. Use m."
-                )
-        axes = axes or _axes(header.cells, path)
+        units, bare = table.units(header), _axes(header.cells, path)
+        axes = _axes([f"{name} {units.cell(i)}" for i, name in enumerate(header.cells)], path)
+        unit = units.cell(bare[0][0])
+        if not axes and any(units.cell(i) for i, _ in bare) and words(unit) not in _UNITS_M:
+            raise InputError(
+                f"{path}, line {units.line}: {quoted(unit)} is no unit that we know. Use m."
+            )
+        axes = axes or bare
     else:
         axes = [(index, 1.0) for index in _unnamed_axes(table)]
     rows = table.columns(header, [index for index, _ in axes], max_rows=MAX_POINTS)

@@ -5,7 +5,7 @@ import io
 import json
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
@@ -13,6 +13,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import pandas as pd
 
 from csp_moo import kinds
+from csp_moo.arrays import HOURS_PER_YEAR, FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import flattened, store_hashes
 from csp_moo.inputs.table import Table
@@ -86,6 +87,11 @@ def understood(
     return Answer(blocks, data | {"notices": notices}, notices)
 
 
+def stacked(tables: Mapping[Any, pd.DataFrame], column: str) -> pd.DataFrame:
+    """Tables one below the other, with their keys in a first column."""
+    return pd.concat(tables, names=[column]).reset_index(column).reset_index(drop=True)
+
+
 def csv_files(tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
     """Each table as a file of its name."""
     return {f"{name}.csv": as_csv(table) for name, table in tables.items()}
@@ -114,6 +120,13 @@ class Result(Output, Generic[AnyScenario]):
     def _inputs(self) -> dict[str, str]:
         """What was read, in words."""
         return self.record["inputs"]
+
+    def _hourly(self, column: str) -> FloatArray:
+        """A column of `inputs.csv`."""
+        values = self.tables["inputs"][column].to_numpy(float, copy=True)
+        if len(values) != HOURS_PER_YEAR or pd.isna(values).any():
+            raise ValueError("inputs.csv needs 8,760 complete rows")
+        return values
 
     def _attach_inputs(self) -> None:
         """Let the scenario work from this result's copy of its inputs."""

@@ -39,6 +39,11 @@ def section(model: type[Section]) -> Any:
     return Field(default_factory=model)
 
 
+def required_section() -> Any:
+    """A table that must be given. If it is not, its own check says which keys it needs."""
+    return Field(default={}, validate_default=True)
+
+
 class Scenario(Section):
     """A study of any kind. Make one with `load_scenario`."""
 

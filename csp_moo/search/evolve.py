@@ -6,22 +6,24 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from csp_moo.arrays import FloatArray
 from csp_moo.search.space import Space
 from csp_moo.search.spea2 import PairedSampling, study_spea2
 
-# Takes a generation's genes and number. Gives objectives, and constraints that hold at 0 or below.
-Score = Callable[[FloatArray, int], tuple[FloatArray, FloatArray]]
+# Takes a generation's genes and number. Gives objectives as "F", any constraints, which hold at
+# 0 or below, as "G", and whatever else the operators need.
+Score = Callable[[Any, int], dict[str, Any]]
 
 
-class _Problem(Problem):
-    def __init__(self, genes: int, objectives: int, constraints: int, score: Score) -> None:
-        super().__init__(n_var=genes, n_obj=objectives, n_ieq_constr=constraints, xl=0.0, xu=1.0)
+class ScoredProblem(Problem):
+    """Hands each generation's genes and number to `score`."""
+
+    def __init__(self, score: Score, **shape: Any) -> None:
+        super().__init__(**shape)
         self.score, self.generation = score, 0
 
-    def _evaluate(self, genes: FloatArray, out: dict[str, Any], *_: Any, **__: Any) -> None:
+    def _evaluate(self, genes: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
         self.generation += 1
-        out["F"], out["G"] = self.score(genes, self.generation)
+        out.update(self.score(genes, self.generation))
 
 
 def evolve(
@@ -47,6 +49,8 @@ def evolve(
         search = NSGA2(pop_size=population, sampling=PairedSampling(space))
     else:
         search = study_spea2(space, population, generations)
-    problem = _Problem(space.size, objectives, constraints, score)
+    problem = ScoredProblem(
+        score, n_var=space.size, n_obj=objectives, n_ieq_constr=constraints, xl=0.0, xu=1.0
+    )
     search.setup(problem, termination=("n_gen", generations), seed=seed)
     search.run()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from csp_moo.arrays import FloatArray
-from csp_moo.layout.points import filled, spaced
+from csp_moo.layout.points import filled, merged, spaced
 from csp_moo.tower import field
 from csp_moo.tower.case import Case
 
@@ -24,12 +24,6 @@ def best_of(
     merit = np.array(goodness(case, points)) - land_weight * squared_m2 / np.median(squared_m2)
     kept = points[np.argsort(-merit, kind="stable")[: case.count]]
     return kept, np.array(goodness(case, kept))
-
-
-def merged(points: FloatArray, merit: FloatArray, spacing_m: float, most: int) -> FloatArray:
-    """Up to `most` points in order of merit, skipping those that collide."""
-    ranked = points[np.argsort(-merit, kind="stable")]
-    return ranked[spaced(ranked, spacing_m, most)]
 
 
 def _zero_step(case: Case, points: FloatArray, merit: FloatArray, _: Any) -> FloatArray:

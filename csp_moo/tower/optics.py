@@ -220,7 +220,8 @@ def below(z: float) -> float:
 
 
 @inlined
-def _density(z: float) -> float:
+def density(z: float) -> float:
+    """Its density."""
     return 0.0 if abs(z) > 6 else 0.3989422804014327 * math.exp(-0.5 * z * z)
 
 
@@ -232,7 +233,7 @@ def in_rectangle(left: float, right: float, low: float, high: float, correlation
     if min(in_x, in_y, 1 - in_x, 1 - in_y) < 1e-7:
         return total
     # The density times Hermite's polynomials at each edge, by their recurrence.
-    a, b, c, d = _density(left), _density(right), _density(low), _density(high)
+    a, b, c, d = density(left), density(right), density(low), density(high)
     a0 = b0 = c0 = d0 = 0.0
     factor = power = 1.0
     for k in range(_TERMS):

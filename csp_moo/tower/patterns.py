@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from csp_moo.arrays import FloatArray
+from csp_moo.layout.land import GOLDEN_ANGLE
 from csp_moo.layout.points import spaced
 from csp_moo.search.polish import descend
 from csp_moo.search.space import Space
 from csp_moo.tower.case import Case, footprint, sees_receiver
 from csp_moo.tower.crossovers import best_of
 
-_GOLDEN_ANGLE = 2 * np.pi / ((1 + 5**0.5) / 2) ** 2
 _CANDIDATES = 3  # for each heliostat, nearest first
 _MAX_DRAWN = 3_000_000
 
@@ -25,7 +25,7 @@ def spiral(case: Case, reach_m: float, parameters: list[float]) -> Iterator[Floa
     last = min((reach_m / scale_m) ** (1 / power), _MAX_DRAWN)
     for first in range(1, int(last) + 1, 4096):
         k = np.arange(first, first + 4096, dtype=float)
-        yield _polar(scale_m * k**power, k * _GOLDEN_ANGLE)
+        yield _polar(scale_m * k**power, k * GOLDEN_ANGLE)
 
 
 def radial_stagger(case: Case, reach_m: float, parameters: list[float]) -> Iterator[FloatArray]:
@@ -64,9 +64,8 @@ PATTERNS: dict[str, tuple[Pattern, list[tuple[float, float]]]] = {
 def drawn(case: Case, name: str, parameters: list[float]) -> FloatArray:
     """A pattern's nearest places that are on the land, see the receiver, and keep the spacing."""
     land, optics, most = case.land, case.optics, _CANDIDATES * case.count
-    reach_m = float(np.hypot(*np.abs(np.reshape(land.room.box, (2, 2))).max(axis=0)))
     parts, found = [np.zeros((0, 2))], 0
-    for points in PATTERNS[name][0](case, reach_m, parameters):
+    for points in PATTERNS[name][0](case, land.reach_m, parameters):
         parts.append(points[land.holds(points) & sees_receiver(optics, points)])
         if (found := found + len(parts[-1])) > 2 * most:
             break

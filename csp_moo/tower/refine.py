@@ -10,7 +10,7 @@ from csp_moo.jit import compiled
 from csp_moo.layout.land import Land
 from csp_moo.layout.points import Room, fits, to_mm
 from csp_moo.tower.case import Case
-from csp_moo.tower.field import Field, commit, empty_field, gain, place_all, yield_of
+from csp_moo.tower.field import Field, commit, empty_field, gain, place_all, yield_of, yields
 
 _STEP = (0.3, 0.05)  # at the start and at the end, in spacings
 _JUMP_SHARE = 0.1
@@ -37,7 +37,7 @@ def refined(case: Case, item: list[Any]) -> list[Any]:
     place_all(state)
     _anneal(state, land.room, heat, step * land.spacing_m, moves, np.random.default_rng(seed))
     points = state.grid.points[:-1]
-    return [points.tolist(), place_all(empty_field(case.optics, points, case.suns))[:, -1].mean()]
+    return [points.tolist(), yields(case.optics, points, case.suns).mean()]
 
 
 @compiled

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
 from csp_moo.errors import InputError, did_you_mean, quoted
@@ -93,9 +92,7 @@ class HeliostatResult(LayoutResult[HeliostatScenario]):
         return sections(self)
 
     def _attach_inputs(self) -> None:
-        dni = self.tables["inputs"]["dni_w_m2"].to_numpy(float, copy=True)
-        if len(dni) != 8760 or np.isnan(dni).any():
-            raise ValueError("inputs.csv needs 8,760 complete rows")
+        dni = self._hourly("dni_w_m2")
         store(
             self.scenario,
             "weather",

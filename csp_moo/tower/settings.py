@@ -3,10 +3,10 @@
 import math
 from typing import Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
 from csp_moo.layout.settings import LandSettings, LayoutSearch
-from csp_moo.scenario.base import Scenario, Section, key, section
+from csp_moo.scenario.base import Scenario, Section, key, required_section, section
 from csp_moo.scenario.weather import WeatherSettings
 
 MAX_HELIOSTATS = 200_000
@@ -87,7 +87,7 @@ class TowerScenario(Scenario):
     heliostat: HeliostatSettings = section(HeliostatSettings)
     receiver: ReceiverSettings = section(ReceiverSettings)
     tower: TowerSettings = section(TowerSettings)
-    land: LandSettings = Field(default={}, validate_default=True)
+    land: LandSettings = required_section()
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:

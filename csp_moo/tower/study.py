@@ -16,7 +16,7 @@ from csp_moo.layout.land import Land
 from csp_moo.layout.points import filled, spaced
 from csp_moo.layout.result import LayoutEvaluation
 from csp_moo.layout.table import checked_layout
-from csp_moo.results.result import Answer, csv_files, understood
+from csp_moo.results.result import Answer, csv_files, stacked, understood
 from csp_moo.search.front import non_dominated
 from csp_moo.search.runner import Runner
 from csp_moo.tower.case import (
@@ -156,7 +156,7 @@ def _front(
     front.insert(0, "design", list(each))
     return {
         "front": front.reset_index(drop=True),
-        "layouts": pd.concat(each, names=["design"]).reset_index("design").reset_index(drop=True),
+        "layouts": stacked(each, "design"),
     }
 
 

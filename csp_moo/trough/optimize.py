@@ -77,7 +77,7 @@ def _search(case: Case, runner: Runner, log: _Log) -> None:
                 rows = runner.map(search_row, case, [space.values(member) for member in genes])
                 batch = log.add(rows, search.algorithm, seed, generation)
                 missed = [list(goals.violations(search, row).values()) for row in rows]
-                return np.nan_to_num(signed_objectives(search, batch)), np.array(missed)
+                return {"F": np.nan_to_num(signed_objectives(search, batch)), "G": np.array(missed)}
 
             evolve(
                 space,

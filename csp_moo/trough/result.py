@@ -85,11 +85,7 @@ class TroughResult(Result[TroughScenario]):
 
     def _attach_inputs(self) -> None:
         hours, site, tariff = self.tables["inputs"], self.record["weather"], self.record["tariff"]
-        price, dni, temperature = (
-            hours[c].to_numpy(float, copy=True) for c in self._REQUIRED["inputs"]
-        )
-        if len(hours) != 8760 or np.isnan(price + dni + temperature).any():
-            raise ValueError("inputs.csv needs 8,760 complete rows")
+        price, dni, temperature = map(self._hourly, self._REQUIRED["inputs"])
         prices = Prices(price, tariff["calendar_year"], tariff["source"], tuple(tariff["notices"]))
         store(self.scenario, "weather", prepare.WEATHER, Weather.restored(site, dni, temperature))
         store(self.scenario, f"prices {site['utc_offset']:g}", prepare.PRICES, prices)

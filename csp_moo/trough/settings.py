@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from csp_moo.errors import did_you_mean
-from csp_moo.scenario.base import MAX_DESIGNS, Scenario, Section, key, section
+from csp_moo.scenario.base import MAX_DESIGNS, Scenario, Section, key, required_section, section
 from csp_moo.scenario.finance import TroughFinance
 from csp_moo.scenario.plant import BlockSettings, FieldSettings, StorageSettings
 from csp_moo.scenario.tariff import TariffSettings
@@ -157,7 +157,7 @@ class TroughScenario(Scenario):
 
     kind: Literal["trough"] = key("trough", "The kind of study.")
     weather: WeatherSettings = section(WeatherSettings)
-    tariff: TariffSettings = Field(default={}, validate_default=True)
+    tariff: TariffSettings = required_section()
     variables: Variables = section(Variables)
     field: FieldSettings = section(FieldSettings)
     block: BlockSettings = section(BlockSettings)

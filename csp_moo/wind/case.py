@@ -37,6 +37,8 @@ class Case:
     """A site, with the year and the rating of one free turbine."""
 
     scenario: WindScenario
+    rose: Read
+    curves: Read
     site: Site
     land: Land
     sound: Sound
@@ -46,16 +48,23 @@ class Case:
     @classmethod
     def of(cls, scenario: WindScenario) -> "Case":
         """Read and check the inputs."""
-        rose, curves = (read.table for read in tables_of(scenario))
-        site = site_of(scenario, rose, curves)
+        rose, curves = tables_of(scenario)
+        site = site_of(scenario, rose.table, curves.table)
         free_mwh = float(energies_mwh(site, np.zeros((1, 2)))[0])
         if free_mwh <= 0:
             raise InputError(
                 "A turbine yields nothing in this wind. Check the speeds of rose and turbine."
             )
-        rated_mw = float(curves["power_mw"].max())
+        rated_mw = float(curves.table["power_mw"].max())
         return cls(
-            scenario.detached(), site, land_of(scenario), sound_of(scenario), free_mwh, rated_mw
+            scenario.detached(),
+            rose,
+            curves,
+            site,
+            land_of(scenario),
+            sound_of(scenario),
+            free_mwh,
+            rated_mw,
         )
 
     @cached_property

@@ -8,7 +8,7 @@ import shapely
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.layout.land import unit_vectors
-from csp_moo.layout.points import drawn_in, spaced
+from csp_moo.layout.points import drawn_in, merged, spaced
 from csp_moo.wind.case import Case, brief_score
 from csp_moo.wind.refine import efficiencies
 from csp_moo.wind.settings import MAX_TURBINES
@@ -45,8 +45,8 @@ def quietest(case: Case, count: int, places: FloatArray) -> FloatArray:
     """A valid layout of this count, whatever its energy; if we find none, a refusal."""
     most = 0
     for points in (case.land.packed(count, "turbines", "turbine.count"), places):
-        ranked = points[np.argsort(loads(case.sound, points).max(axis=1, initial=0), kind="stable")]
-        kept = quietened(case.sound, ranked[spaced(ranked, case.land.spacing_m, 2 * count)])
+        loudest = loads(case.sound, points).max(axis=1, initial=0)
+        kept = quietened(case.sound, merged(points, -loudest, case.land.spacing_m, 2 * count))
         if (most := max(most, len(kept))) >= count:
             return kept[:count]
     raise InputError(

@@ -1,21 +1,17 @@
 """The scenario of a wind farm."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from csp_moo.layout.settings import Coordinate, LandSettings, LayoutSearch
-from csp_moo.scenario.base import Scenario, Section, key, section
+from csp_moo.scenario.base import Scenario, Section, key, required_section, section
 from csp_moo.scenario.finance import FinanceTerms
 
 MAX_TURBINES = 2000
 Numbers = Annotated[
     tuple[float, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])
 ]
-
-
-def _required() -> Any:
-    return Field(default={}, validate_default=True)
 
 
 class TurbineSettings(Section):
@@ -137,9 +133,9 @@ class WindScenario(Scenario):
 
     kind: Literal["wind"] = key("wind", "The kind of study.")
     turbine: TurbineSettings = section(TurbineSettings)
-    rose: RoseSettings = _required()
+    rose: RoseSettings = required_section()
     wake: WakeSettings = section(WakeSettings)
-    land: LandSettings = _required()
+    land: LandSettings = required_section()
     sound: SoundSettings = section(SoundSettings)
     tariff: FlatTariff = section(FlatTariff)
     finance: WindFinance = section(WindFinance)

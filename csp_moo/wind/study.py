@@ -14,7 +14,7 @@ from csp_moo.layout.table import checked_layout
 from csp_moo.results.result import Answer, understood
 from csp_moo.search.runner import Runner
 from csp_moo.wind import search
-from csp_moo.wind.case import Case, brief_score, scored, tables_of
+from csp_moo.wind.case import Case, brief_score, scored
 from csp_moo.wind.places import grid, quietest
 from csp_moo.wind.result import BEST, GRID, REGULAR, WindResult, figure_blocks
 from csp_moo.wind.settings import MAX_TURBINES, WindScenario
@@ -30,7 +30,7 @@ def check(scenario: WindScenario) -> Answer:
     case = Case.of(scenario)
     _places(case)
     data = {"free_turbine_mwh": case.free_mwh, "land_area_m2": case.land.shape.area}
-    return understood(scenario, _described(scenario, case), _notices(scenario), **data)
+    return understood(scenario, _described(scenario, case), _notices(case), **data)
 
 
 def evaluate(scenario: WindScenario, layout: Any) -> LayoutEvaluation:
@@ -43,7 +43,7 @@ def evaluate(scenario: WindScenario, layout: Any) -> LayoutEvaluation:
     if figures.get("sound_margin_db", 0) < 0:
         notices.append(f"A sound limit is broken by {-figures['sound_margin_db']:.1f} dB.")
     blocks = figure_blocks({"Layout": figures}, scenario)
-    return LayoutEvaluation(table, figures, notices + _notices(scenario), blocks)
+    return LayoutEvaluation(table, figures, notices + _notices(case), blocks)
 
 
 def evaluate_file(scenario: WindScenario, path: Path | None, _: Runner) -> LayoutEvaluation:
@@ -76,15 +76,14 @@ def run(scenario: WindScenario, runner: Runner) -> WindResult:
     chosen = scores.groupby("layout", sort=False)[case.objective].idxmax().to_dict()
     chosen[BEST] = scores[case.objective].idxmax()
     layout, figures = scored(case, layouts[chosen[BEST]])
-    rose, curves = tables_of(scenario)
     tables = {
         "layout": layout,
         "baselines": pd.DataFrame(
             [{"layout": n} | scored(case, layouts[i])[1] for n, i in chosen.items()]
         ),
         "evaluations": evaluations,
-        "rose": rose.table,
-        "turbine": curves.table,
+        "rose": case.rose.table,
+        "turbine": case.curves.table,
     }
     if not scenario.turbine.count:
         tables["counts"] = scores.sort_values(["layout", "count"], ignore_index=True)
@@ -93,7 +92,7 @@ def run(scenario: WindScenario, runner: Runner) -> WindResult:
         tables["dwellings"] = dwellings.assign(
             level_db=levels_db(case.sound, layouts[chosen[BEST]])
         )
-    notices = _notices(scenario)
+    notices = _notices(case)
     if figures.get("npv_million", 0) < 0:
         notices.append("The farm does not earn its cost of capital: building nothing is better.")
     record = {
@@ -125,8 +124,8 @@ def _places(case: Case) -> FloatArray:
     return places
 
 
-def _notices(scenario: WindScenario) -> list[str]:
-    rose, curves = tables_of(scenario)
+def _notices(case: Case) -> list[str]:
+    scenario, rose, curves = case.scenario, case.rose, case.curves
     notices = [*rose.notices, *curves.notices]
     if min(scenario.rose.direction_step_deg, 360 / len(rose.table)) > 10:
         notices.append(
@@ -138,7 +137,7 @@ def _notices(scenario: WindScenario) -> list[str]:
 
 def _described(scenario: WindScenario, case: Case) -> dict[str, str]:
     turbine, site, settings = scenario.turbine, case.site, scenario.search
-    rose = tables_of(scenario)[0].table
+    rose = case.rose.table
     main = rose.loc[rose["frequency"].idxmax()]
     goal = f"{turbine.count} turbines, for the most energy" if turbine.count else "for the most NPV"
     return {

@@ -11,7 +11,6 @@ from scipy.special import gamma
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.numbers import is_number
 from csp_moo.inputs.table import Row, Table, plain
 from csp_moo.wind.settings import RoseSettings, TurbineSettings
 
@@ -225,9 +224,7 @@ def _columns(
     indices = {name: index for index, name in enumerate(names) if name}
     if "direction_deg" in indices:
         indices.pop("sector", None)
-    units = next(
-        (row for row in table.after(header)[:1] if not any(map(is_number, row.cells))), Row(0, [])
-    )
+    units = table.units(header)
     headers = {name: plain(f"{header.cell(i)} {units.cell(i)}") for name, i in indices.items()}
     rows = table.columns(header, list(indices.values()), max_rows=_MAX_ROWS)
     points = {point: str(22.5 * i) for i, point in enumerate(_COMPASS.split())}
