@@ -81,6 +81,7 @@ def test_a_run_beats_its_baselines_and_opens_without_its_files(tmp_path):
     shutil.rmtree(inputs)
     moved = (tmp_path / "out").rename(tmp_path / "moved")
     assert command("report", moved).status == 0
+    assert command("check", moved).status == 0
     again = command("evaluate", moved, "--layout", moved / "layout.csv", "--json").json()
     assert again["annual_efficiency"] == pytest.approx(efficiency["Result"], rel=1e-12)
     table = pd.read_csv(moved / "efficiency.csv").set_index(["azimuth_deg", "elevation_deg"])[

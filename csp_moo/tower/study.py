@@ -63,7 +63,7 @@ def check(scenario: HeliostatScenario) -> Answer:
     Sky.of(weather)
     notices = _notices(scenario, weather, packed(land, scenario.heliostat.count), "land's places")
     if scenario.search.start_file:
-        notices += _given(scenario, scenario.search.start_file, land)[1]
+        notices += _given(scenario, _start_layout(scenario), land)[1]
     lines = _described(scenario, weather, land)
     return understood(
         scenario, lines, notices, weather=weather.summary(), land_area_m2=land.shape.area
@@ -173,12 +173,16 @@ def _given(scenario: HeliostatScenario, layout: Any, land: Land) -> tuple[FloatA
     return points, notices
 
 
+def _start_layout(scenario: HeliostatScenario) -> Any:
+    """The file, or a result's copy of it."""
+    return recall(scenario, "start", START, lambda: scenario.search.start_file)
+
+
 def _start(
     scenario: HeliostatScenario, case: Case, tables: dict[str, pd.DataFrame], notices: list[str]
 ) -> FloatArray:
     """The user's layout, made valid and brought to the count."""
-    source = recall(scenario, "start", START, lambda: scenario.search.start_file)
-    given = _given(scenario, source, case.land)[0]
+    given = _given(scenario, _start_layout(scenario), case.land)[0]
     tables["start"] = pd.DataFrame(given, columns=["x_m", "y_m"])
     points = given[case.land.holds(given)]
     points = points[spaced(points, case.land.spacing_m, len(points))]
