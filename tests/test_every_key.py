@@ -55,6 +55,7 @@ CHANGED = {
     "tariff.series.floor": 200,
     "tariff.series.cap": 300,
     "field.pumps_follow_used_heat": True,
+    "block.temperature_range_c": [10, 30],
     "block.idle_consumption_mw": 1,
     "block.start_energy_mwh": 50,
     "block.start_cost": 5000,

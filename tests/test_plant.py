@@ -16,6 +16,7 @@ from csp_moo.plant.field import (
     optical_efficiency,
     rated_heat_w_m2,
 )
+from csp_moo.plant.ranges import block_notices, field_notices
 from csp_moo.plant.storage import Store, next_level_mwh
 from csp_moo.scenario.plant import BlockSettings, FieldSettings, StorageSettings
 
@@ -201,3 +202,42 @@ def test_an_axis_repeats_after_half_a_turn_and_never_beats_normal_incidence(zeni
     found = optical_efficiency(sun, axis, FIELD)
     assert found == pytest.approx(optical_efficiency(sun, axis + 180, FIELD), abs=1e-9)
     assert 0 <= found[0] <= PEAK * 1.00002  # the fitted curve peaks at 1.000016
+
+
+# Curves outside their range
+
+
+def test_the_temperature_factor_is_held_in_frost_and_in_extreme_heat():
+    factor = Block(BlockSettings(), 110, np.arange(-60.0, 61)).temperature_factor
+    assert factor[:61] == pytest.approx(1.00873)
+    assert (np.diff(factor[70:]) <= 0).all()  # from 10 °C, hotter air never gives more
+
+
+def test_a_users_temperature_curve_is_held_only_where_they_say():
+    own, air_c = {"temperature_curve": (1, -0.005, 1e-5)}, np.array([-20.0])
+    assert Block(BlockSettings(**own), 110, air_c).temperature_factor == pytest.approx(1.104)
+    assert "temperature_range_c" in block_notices(BlockSettings(**own), air_c)[0]
+    held = BlockSettings(**own, temperature_range_c=(-10, 40))
+    assert Block(held, 110, air_c).temperature_factor == pytest.approx(1.051)
+    assert not block_notices(held, air_c) + block_notices(BlockSettings(), air_c)
+
+
+def test_an_incidence_curve_that_rises_again_stays_at_zero():
+    field = FieldSettings(incidence_curve=(1, -0.0366667, 0.000333333))  # zero at 50° and 60°
+    assert optical_efficiency(sun_at([40, 55, 80], 180), 0, field).astype(bool).tolist() == [
+        1,
+        0,
+        0,
+    ]
+
+
+def test_the_other_default_curves_keep_rising_wherever_they_can_be_used():
+    settings = BlockSettings()
+    assert (np.diff(heat_loss_w_m2(np.arange(60.0, -81, -1), FIELD)) > 0).all()
+    for curve in (settings.pump_curve, settings.balance_of_plant_curve):
+        assert (np.diff(polynomial(curve, np.linspace(0, 100, 1001))) > 0).all()
+    # Rated power in the hottest air is the furthest that the part-load curve is taken.
+    roomy, air_c = BlockSettings(max_heat_load=3), np.array([60.0])
+    line, curved = (kind(roomy, 110, air_c).max_heat_mw for kind in (Block, CurvedBlock))
+    assert curved == pytest.approx(line, rel=0.025)
+    assert "is for oil" in field_notices(FieldSettings(fluid_temperature_c=430))[0]

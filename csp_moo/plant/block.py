@@ -9,6 +9,15 @@ from csp_moo.arrays import FloatArray
 from csp_moo.plant.curves import polynomial
 from csp_moo.scenario.plant import BlockSettings
 
+# Outside this, the default polynomial has cold air cost power and hotter air give more.
+DEFAULT_RANGE_C = (0.0, 54.0)
+
+
+def temperature_range_c(settings: BlockSettings) -> tuple[float, float]:
+    """The air temperatures over which the block's curve holds."""
+    own = settings.temperature_curve != BlockSettings.model_fields["temperature_curve"].default
+    return settings.temperature_range_c or ((-np.inf, np.inf) if own else DEFAULT_RANGE_C)
+
 
 @dataclass(frozen=True)
 class Block:
@@ -36,7 +45,8 @@ class Block:
     @cached_property
     def temperature_factor(self) -> FloatArray:
         """Gross power in this air, over that at the design point [-]."""
-        return np.maximum(polynomial(self.settings.temperature_curve, self.temperature_c), 1e-3)
+        held_c = np.clip(self.temperature_c, *temperature_range_c(self.settings))
+        return np.maximum(polynomial(self.settings.temperature_curve, held_c), 1e-3)
 
     @cached_property
     def gross_per_heat(self) -> FloatArray:

@@ -29,7 +29,8 @@ def own_consumption_mw(
     rated_field_mw = area_m2 * rated_heat_w_m2(field) / 1e6
     field_pumps = field.pump_mw_per_m2 * area_m2 * part_load(pumped_heat_mw / rated_field_mw)
     storage_pumps = storage.pump_share * part_load(discharge_mw / block.rated_heat_mw)
-    balance = settings.balance_of_plant_share * polynomial(settings.balance_of_plant_curve, load)
+    balance = np.maximum(polynomial(settings.balance_of_plant_curve, load), 0)
+    balance *= settings.balance_of_plant_share
     running = block.rated_mw * (balance + settings.cooling_share * part_load(load))
     idle = settings.idle_consumption_mw * block.size_factor
     return field_pumps + block.rated_mw * storage_pumps + np.where(gross_mw > 0, running, idle)

@@ -1,6 +1,7 @@
 """Polynomials as the settings give them."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,3 +15,12 @@ def polynomial(coefficients: Sequence[float], x: FloatArray) -> FloatArray:
         value *= x
         value += coefficient
     return value
+
+
+@lru_cache(maxsize=8)
+def first_zero(coefficients: tuple[float, ...]) -> float:
+    """The least x above 0 at which a polynomial falls to zero; infinity if it never does."""
+    curve = np.polynomial.Polynomial(coefficients).trim()
+    roots = curve.roots()
+    real = roots.real[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)]
+    return float(real[curve.deriv()(real) < 0].min(initial=np.inf))

@@ -7,7 +7,7 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray, IntArray
 from csp_moo.jit import compiled
-from csp_moo.plant.curves import polynomial
+from csp_moo.plant.curves import first_zero, polynomial
 from csp_moo.scenario.plant import FieldSettings
 
 
@@ -24,7 +24,9 @@ def optical_efficiency(sun: FloatArray, azimuth_deg: float, field: FieldSettings
     cos_incidence = np.maximum(np.sqrt(1 - sin_incidence**2), 1e-9)
     cos_tracking = sun[2] / cos_incidence
 
-    incidence = polynomial(field.incidence_curve, np.degrees(np.arcsin(sin_incidence)))
+    incidence_deg = np.degrees(np.arcsin(sin_incidence))
+    incidence = polynomial(field.incidence_curve, incidence_deg)
+    incidence[incidence_deg > first_zero(field.incidence_curve)] = 0  # a fit may rise again there
     end = 1 - field.focal_length_m / field.collector_length_m * sin_incidence / cos_incidence
     shade = np.minimum(1, field.row_spacing_m / field.aperture_width_m * cos_tracking)
     peak = field.optical_efficiency * field.cleanliness

@@ -64,6 +64,9 @@ class BlockSettings(Section):
         "Factor on gross power, as a polynomial in the air temperature in °C.",
         min_length=1,
     )
+    temperature_range_c: tuple[float, float] | None = key(
+        None, "Beyond it, that factor is held. Unset: 0 to 54 for the default curve, else none."
+    )
     pump_curve: tuple[float, ...] = key(
         (-0.036, 0.242, 0.794), "Part-load polynomial of all pumps and the cooling.", min_length=1
     )
@@ -84,6 +87,8 @@ class BlockSettings(Section):
     def _can_run(self) -> Self:
         if self.no_load_heat + self.heat_per_load * self.min_load > self.max_heat_load:
             raise ValueError("min_load needs more heat than max_heat_load allows")
+        if self.temperature_range_c and self.temperature_range_c[0] > self.temperature_range_c[1]:
+            raise ValueError("temperature_range_c should be [lowest, highest], in that order")
         return self
 
 
