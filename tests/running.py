@@ -9,7 +9,8 @@ from unittest import mock
 
 from csp_moo import cli
 
-SMALL = {"search.population": 8, "search.generations": 3, "dispatch.typical_days": 8}
+SMALL = {"search.population": 8, "search.generations": 3}
+SMALL |= {"dispatch.horizon": "typical_days", "dispatch.typical_days": 8}
 SMALL_DP = SMALL | {"dispatch.method": "dp"}
 DESIGN = {
     "field_area_m2": 1.1e6,

@@ -22,12 +22,11 @@ def test_compare_agrees_with_plain_evaluations():
     at_break_even = evening.scenario.updated({"tariff.scale": row["break_even_price_factor"]})
     assert csp_moo.evaluate(at_break_even, best).npv_million == pytest.approx(0, abs=1e-4)
 
-    def year_revenue(method):
-        settings = {"dispatch.method": method, "dispatch.horizon": "year"}
-        hours = csp_moo.evaluate(evening.scenario.updated(settings), best).hourly
+    def revenue(method):
+        hours = csp_moo.evaluate(evening.scenario.updated({"dispatch.method": method}), best).hourly
         return hours["price_per_mwh"] @ hours["net_mw"]
 
-    gain_pct = 100 * (year_revenue("dp") / year_revenue("solar_driven") - 1)
+    gain_pct = 100 * (revenue("dp") / revenue("solar_driven") - 1)
     assert row["dispatch_gain_pct"] == pytest.approx(gain_pct)
     gross_mw = csp_moo.evaluate(evening.scenario, best).hourly["gross_mw"]
     peak_pct = 100 * gross_mw.between_time("16:00", "22:00").sum() / gross_mw.sum()
@@ -79,3 +78,32 @@ def test_dearer_storage_shrinks_the_best_store(tmp_path):
     cheap, dear = command("sensitivity", "flat", sweep, *options).json()["best"]
     assert cheap["storage_mwh"] > 2 * dear["storage_mwh"]
     assert (tmp_path / "sweep.png").exists()
+
+
+@pytest.mark.parametrize("names", [("built_for", "built_for_"), ("scenario", "index"), ("", "nan")])
+def test_scenarios_may_have_any_name(names, tmp_path):
+    fixed = SMALL_DP | {f"variables.{key}": value for key, value in DESIGN.items()}
+    scenarios = [csp_moo.load_scenario("flat", overrides=fixed | {"name": n}) for n in names]
+    found = csp_moo.compare(scenarios, out=tmp_path, **QUICK)
+    stored = pd.read_csv(tmp_path / "regret.csv", index_col=0)
+    assert (stored.shape, len(found._summary()["regret_million"])) == ((2, 2), 2)
+
+
+def test_the_design_of_most_npv_is_that_even_if_npv_was_no_objective():
+    other = SMALL_DP | {"search.objectives": ["lcoe", "investment"]}
+    found = csp_moo.compare(["flat", "evening_peak"], overrides=other, **QUICK)
+    longer = SMALL_DP | {"search.population": 30, "search.generations": 20}
+    for name, title in (("flat", "Flat"), ("evening_peak", "Evening peak")):
+        scenario = csp_moo.load_scenario(name, overrides=longer)
+        best, row = csp_moo.optimize(scenario, **QUICK).best("npv"), found.table.loc[title]
+        assert found.results[title].front["npv_million"].max() < best["npv_million"] - 20
+        assert row["npv_million"] > best["npv_million"] - 0.002 * best["investment_million"]
+    tornado = csp_moo.sensitivity(found.results[title].scenario, **QUICK)
+    assert tornado.figures["npv_million"] == row["npv_million"]
+
+
+def test_the_design_of_most_npv_keeps_the_constraints():
+    settings = {"search.objectives": ["lcoe", "investment"]}
+    settings |= {"search.constraints.investment_million.max": 600}
+    scenario = csp_moo.load_scenario("flat", overrides=SMALL_DP | settings)
+    assert 580 < csp_moo.sensitivity(scenario, **QUICK).figures["investment_million"] <= 600

@@ -1,4 +1,4 @@
-"""The MILP: its answers, its path into HiGHS, its statuses and the rolling year."""
+"""The MILP: its answers, its path into HiGHS, its statuses and the year in pinned days."""
 
 import itertools
 from concurrent.futures import ThreadPoolExecutor
@@ -13,12 +13,13 @@ from problems import (
     REAL_LIMITS,
     daggett,
     daggett_problem,
+    random_limits,
     random_problem,
     round_problem,
 )
 from scipy.optimize import linprog
 
-from csp_moo.dispatch import dp, milp
+from csp_moo.dispatch import dp, milp, rule
 from csp_moo.dispatch.matrix import Matrix
 from csp_moo.dispatch.model import Shape, build
 from csp_moo.dispatch.problem import Before, Limits
@@ -183,7 +184,7 @@ def test_one_bad_window_shows_in_the_designs_status(monkeypatch):
     assert figures["mip_status"] == "time_limit"
 
 
-# The rolling horizon, which commits hours 0 to 23 first
+# A long window, solved a day at a time between the DP's states
 
 
 def three_days(field_mw, price, **settings):
@@ -230,18 +231,40 @@ def three_days(field_mw, price, **settings):
     ],
     ids=["level", "min_up", "min_down", "running"],
 )
-def test_rolling_carries_the_state(problem, earned, warm):
+def test_pinned_days_carry_the_state(problem, earned, warm):
     solution = milp.solve(problem, gap=0, warm=warm)
     replay(problem, solution.heat_mw)
     assert solution.statuses == ["optimal"] * 3
     assert problem.objective(solution.heat_mw) == pytest.approx(earned)
 
 
-def test_the_rolling_year_is_feasible_and_never_above_the_dps_bound():
-    year = replace(daggett_problem(PLANTS["small"], days=None), limits=Limits(min_up_hours=3))
-    solution = milp.solve(year, gap=0.05)
-    replay(year, solution.heat_mw)
-    assert solution.statuses == ["optimal"] * 365
-    assert year.objective(solution.heat_mw) == pytest.approx(
-        year.objective(dp.solve(year)), rel=dp.MAX_GAP
-    )
+def test_heat_is_kept_for_a_price_that_lies_days_ahead():
+    problem = three_days({2: 100}, {2: 1, 70: 3})
+    assert problem.objective(milp.solve(problem, gap=0).heat_mw) == pytest.approx(3 * 45)
+
+
+def test_pinned_days_improve_on_a_poor_start_and_join_into_a_feasible_whole(monkeypatch):
+    exact, improved = dp.solve, 0
+    monkeypatch.setattr(dp, "solve", rule.solve)
+    for rng in map(np.random.default_rng, range(12)):
+        problem = random_problem(rng, 80, random_limits(rng))
+        solution = milp.solve(problem, gap=0)
+        replay(problem, solution.heat_mw)
+        assert solution.statuses == ["optimal"] * 4
+        poor, earned, best = (
+            problem.objective(heat_mw)[0]
+            for heat_mw in (rule.solve(problem), solution.heat_mw, exact(problem))
+        )
+        assert solution.earned.sum() == pytest.approx(earned)
+        assert poor <= earned <= best + dp.MAX_GAP * abs(best) + 1
+        improved += earned > poor
+    assert improved >= 9
+
+
+def test_the_year_by_the_milp_is_never_below_the_dp():
+    case = daggett("market")
+    by_dp, by_milp = (simulate(case, PLANTS["large"], m, "year").figures for m in ("dp", "milp"))
+    assert (by_milp["mip_status"], by_milp["mip_solves"]) == ("pinned", 2 * 365)
+    assert by_milp["mip_gap"] <= 0.001
+    for name in ("npv_million", "net_energy_gwh", "gross_energy_gwh", "gross_revenue_million"):
+        assert by_dp[name] <= by_milp[name] <= 1.002 * by_dp[name]

@@ -51,7 +51,8 @@ def test_every_method_on_every_horizon(method, horizon):
     result = optimize("flat", settings | {f"variables.{k}": v for k, v in design.items()})
     (row,) = result.front.to_dict("records")
     assert row["net_energy_gwh"] == pytest.approx(row["year_net_energy_gwh"], rel=0.025)
-    solved = "rolling" if horizon == "year" else "optimal"
+    assert row["horizon"] == horizon
+    solved = "pinned" if horizon == "year" else "optimal"
     assert row["mip_status"] == (solved if method in ("screened", "milp") else "not_run")
 
 

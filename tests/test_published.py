@@ -14,7 +14,7 @@ PUBLISHED = pd.read_csv(Path(__file__).with_name("published_designs.csv"), dtype
 
 
 def errors(row, seville, method):
-    settings = {"dispatch.method": method}
+    settings = {"dispatch.method": method, "dispatch.horizon": "typical_days"}
     if row["method"] == "solar_driven":
         settings = {"dispatch.method": "solar_driven", "dispatch.horizon": "year"}
     ours = csp_moo.evaluate(csp_moo.load_scenario(row["tariff"], seville, settings), row)

@@ -47,7 +47,15 @@ def test_a_stored_scenario_means_what_it_meant(folder):
     """A changed default would change what users' files ask for."""
     scenario = csp_moo.load_scenario(STORED / f"{folder.name}.toml")
     then = json.loads((folder / "run.json").read_bytes())["scenario"]
+    if "dispatch" in then:  # the default keeps typical days wherever they pass their check
+        then["dispatch"]["horizon"] = "auto"
     assert leaves(then).items() <= leaves(scenario.model_dump(mode="json")).items()
+
+
+def test_a_stored_result_keeps_its_typical_days():
+    result = csp_moo.load_result(STORED / "trough")
+    assert set(result.front["horizon"]) == {"typical_days"}
+    assert csp_moo.evaluate(result.scenario, result.best()).horizon == "typical_days"
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from csp_moo.search.front import hypervolume
 from csp_moo.trough.goals import signed_objectives
 
 pytestmark = pytest.mark.slow
+AS_THE_STUDY = {"dispatch.method": "dp", "dispatch.horizon": "typical_days"}
 SIGNS = pd.Series({"lcoe_per_mwh": -1, "npv_million": 1, "net_energy_gwh": 1})
 
 
@@ -35,7 +36,7 @@ def test_the_dp_against_the_proven_optimum_of_365_days(plant, prices, limits):
 @pytest.mark.parametrize("tariff", PUBLISHED["tariff"].unique())
 def test_each_end_of_the_front_beats_the_studys_best(seville, tariff):
     # The DP gives the MILP's figures, in a tenth of the time.
-    scenario = csp_moo.load_scenario(tariff, seville, {"dispatch.method": "dp"})
+    scenario = csp_moo.load_scenario(tariff, seville, AS_THE_STUDY)
     rows = PUBLISHED[PUBLISHED["tariff"] == tariff].to_dict("records")
     theirs = pd.DataFrame([csp_moo.evaluate(scenario, row).figures for row in rows])
     leads = []
@@ -52,7 +53,7 @@ def test_the_studys_findings(seville):
     freedoms["north-south"] = freedoms["no split"] | {"variables.azimuth_1_deg": 0}
     rows = {}
     for tariff in PUBLISHED["tariff"].unique():
-        scenario = csp_moo.load_scenario(tariff, seville, {"dispatch.method": "dp"})
+        scenario = csp_moo.load_scenario(tariff, seville, AS_THE_STUDY)
         free, *bound = (
             csp_moo.optimize(scenario.updated(fixed), progress=False) for fixed in freedoms.values()
         )
@@ -77,7 +78,7 @@ def test_the_studys_findings(seville):
 
 
 def test_the_front_against_500_000_random_designs(seville):
-    settings = {"dispatch.method": "solar_driven"}
+    settings = AS_THE_STUDY | {"dispatch.method": "solar_driven"}
     scenario = csp_moo.load_scenario("flat", seville, settings)
 
     def front(changes):

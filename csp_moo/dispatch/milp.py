@@ -1,7 +1,7 @@
 """Dispatch by the Pyomo MILP, solved by HiGHS."""
 
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import highspy
@@ -11,10 +11,11 @@ from csp_moo.arrays import FloatArray
 from csp_moo.dispatch import dp, rule
 from csp_moo.dispatch.matrix import Matrix, Values
 from csp_moo.dispatch.model import Shape, build
-from csp_moo.dispatch.problem import Before, Problem, highest_levels_mwh
+from csp_moo.dispatch.pinned import Handover, pinned_days
+from csp_moo.dispatch.problem import Problem, highest_levels_mwh
 from csp_moo.dispatch.replay import InfeasibleSchedule, replay
 
-LOOK_AHEAD_HOURS, COMMIT_HOURS = 48, 24
+_MOST_HOURS = 48  # of a window that is solved whole
 # A day is so small, and its start so good, that these aids cost more than they save.
 _OPTIONS = {
     "output_flag": False,
@@ -44,6 +45,7 @@ class Solution:
     earned: FloatArray
     bound: FloatArray
     statuses: list[str]
+    start_mw: FloatArray
 
 
 class _Window(NamedTuple):
@@ -56,19 +58,58 @@ def solve(problem: Problem, gap: float, time_limit_s: float = 60, warm: bool = T
     """Solve each window to a relative gap, from the DP's schedule unless `warm` is off.
 
     A solve that fails or runs out of time keeps the best schedule known, and says so in its
-    status. A single long window is solved 48 hours at a time, so its whole has no proven gap.
+    status. A single long window is solved a day at a time, between the states of the DP's
+    schedule. So it is never worse than that, and each bound is one for its day between those pins.
     """
-    if problem.field_mw.shape[1] > LOOK_AHEAD_HOURS:
-        return _solve_rolling(problem, gap, time_limit_s, warm)
-    limits = problem.limits
-    shape = Shape(
-        problem.field_mw.shape[1], limits.has_memory, limits.min_up_hours, limits.min_down_hours
+    if problem.field_mw.shape[1] <= _MOST_HOURS:
+        start_mw = dp.solve(problem) if warm else rule.solve(problem)  # cold, only a fallback
+        return _checked(problem, _solve_windows(problem, start_mw, gap, time_limit_s, warm))
+    start_mw = dp.solve(problem)
+    days = []
+    for day, day_mw, handover in pinned_days(problem, start_mw):
+        found = _solve_windows(day, day_mw, gap, time_limit_s, warm, handover)
+        if found.earned[0] < (earned := day.objective(day_mw))[0]:
+            found = Solution(day_mw, earned, found.bound, found.statuses, day_mw)
+        days.append(found)
+    joined = Solution(
+        np.hstack([day.heat_mw for day in days]),
+        np.concatenate([day.earned for day in days]),
+        np.concatenate([day.bound for day in days]),
+        [status for day in days for status in day.statuses],
+        start_mw,
     )
-    solver = _solver(shape)
+    return _checked(problem, joined)
+
+
+def _checked(problem: Problem, solution: Solution) -> Solution:
+    """The solution, or its start with no proof if the plant cannot follow it."""
+    try:
+        replay(problem, solution.heat_mw)
+    except InfeasibleSchedule:
+        failed = ["failed"] * len(solution.statuses)
+        start_mw = solution.start_mw
+        return Solution(start_mw, problem.objective(start_mw), np.array([np.nan]), failed, start_mw)
+    return solution
+
+
+def _solve_windows(
+    problem: Problem,
+    start_mw: FloatArray,
+    gap: float,
+    time_limit_s: float,
+    warm: bool,
+    handover: Handover | None = None,
+) -> Solution:
+    limits, hours = problem.limits, start_mw.shape[1]
+    times = limits.min_up_hours, limits.min_down_hours
+    solver = _solver(Shape(hours, limits.has_memory, *times, pinned=handover is not None))
     solver.highs.setOptionValue("mip_rel_gap", float(gap))
-    start_mw = dp.solve(problem) if warm else rule.solve(problem)  # cold, only a fallback
     start_earned, start = problem.objective(start_mw), _variables(problem, start_mw)
     unit, parameters = _parameters(problem)
+    if handover is not None:
+        held = np.arange(hours)[None] >= hours - handover.held_hours
+        ends = {"ends_on": held & handover.on, "ends_off": held & (not handover.on)}
+        parameters = {**parameters, **ends, "last_level": handover.level_mwh}
     windows = [
         solver.solve(
             _row(parameters, w), _row(start, w), start_earned[w] / unit[w], warm, gap, time_limit_s
@@ -78,11 +119,7 @@ def solve(problem: Problem, gap: float, time_limit_s: float = 60, warm: bool = T
     heat_mw = np.array([window.heat_mw for window in windows])
     bound = unit * [window.bound for window in windows]
     statuses = [window.status for window in windows]
-    try:
-        replay(problem, heat_mw)
-    except InfeasibleSchedule:
-        heat_mw, bound, statuses = start_mw, bound * np.nan, ["failed"] * len(windows)
-    return Solution(heat_mw, problem.objective(heat_mw), bound, statuses)
+    return Solution(heat_mw, problem.objective(heat_mw), bound, statuses, start_mw)
 
 
 class _Solver:
@@ -238,33 +275,3 @@ def _variables(problem: Problem, heat_mw: FloatArray) -> Values:
         "stop": flows.starts - np.diff(on, prepend=float(problem.before.on)),
         "hours_on": on.sum(axis=1),
     }
-
-
-def _solve_rolling(problem: Problem, gap: float, time_limit_s: float, warm: bool) -> Solution:
-    (hours,) = problem.field_mw.shape[1:]
-    before, limits = problem.before, problem.limits
-    steps, committed = [], []
-
-    def part(first: int, length: int) -> Problem:
-        def cut(values: FloatArray) -> FloatArray:
-            return np.ascontiguousarray(values[:, first : first + length])
-
-        block = replace(problem.block, temperature_c=cut(problem.block.temperature_c))
-        return Problem(
-            cut(problem.field_mw), cut(problem.price), block, problem.store, limits, before
-        )
-
-    for first in range(0, hours, COMMIT_HOURS):
-        steps.append(solve(part(first, LOOK_AHEAD_HOURS), gap, time_limit_s, warm))
-        committed.append(np.ascontiguousarray(steps[-1].heat_mw[:, :COMMIT_HOURS]))
-        level_mwh = replay(part(first, COMMIT_HOURS), committed[-1]).storage_level_mwh[0, -1]
-        on = committed[-1][0] > 0
-        since_hours = len(on) if (on == on[-1]).all() else int((on[::-1] != on[-1]).argmax())
-        least_hours = limits.min_up_hours if on[-1] else limits.min_down_hours
-        before = Before(float(level_mwh), bool(on[-1]), max(0, least_hours - since_hours))
-    return Solution(
-        np.hstack(committed),
-        np.concatenate([step.earned for step in steps]),
-        np.concatenate([step.bound for step in steps]),
-        [status for step in steps for status in step.statuses],
-    )

@@ -14,6 +14,7 @@ class Shape:
     has_starts: bool = False
     min_up_hours: int = 1
     min_down_hours: int = 1
+    pinned: bool = False
 
 
 def build(shape: Shape) -> Any:
@@ -32,6 +33,8 @@ def build(shape: Shape) -> Any:
     m.discharge = pyo.Var(m.hours, bounds=lambda m, t: (0, m.max_discharge))
     m.level = pyo.Var(m.hours, bounds=lambda m, t: (0, m.top_level[t]))
     start_cost = _add_starts(m, shape) if shape.has_starts else 0
+    if shape.pinned:
+        _add_pins(m, shape)
 
     def used(t: int) -> Any:
         return m.block[t] + (m.start_energy * m.start[t] if shape.has_starts else 0)
@@ -104,3 +107,16 @@ def _add_starts(m: Any, shape: Shape) -> Any:
         return sum(m.stop[i] for i in recent) + m.held_off[t] <= 1 - m.on[t]
 
     return m.start_cost * sum(m.start[t] for t in m.hours)
+
+
+def _add_pins(m: Any, shape: Shape) -> None:
+    """Leave the plant as the next window expects it: as much heat, and the block in its state."""
+    m.last_level = pyo.Param(mutable=True, initialize=0.0)
+    for name in ("ends_on", "ends_off"):  # 1 in the last hours, which the next window counts on
+        m.add_component(name, pyo.Param(m.hours, mutable=True, initialize=0.0))
+    m.level_handed_over = pyo.Constraint(expr=m.level[shape.hours - 1] >= m.last_level)
+    if shape.has_starts:
+
+        @m.Constraint(m.hours)
+        def state_handed_over(m: Any, t: int) -> Any:
+            return m.ends_on[t], m.on[t], 1 - m.ends_off[t]

@@ -33,6 +33,10 @@ class Space:
         """Genes brought back into the box: periodic ones wrap, and the others are clipped."""
         return np.where(self.periodic[self.free], genes % 1, np.clip(genes, 0, 1))
 
+    def between(self, start: FloatArray, end: FloatArray) -> FloatArray:
+        """The step from one design's genes to another's, the short way round periodic ones."""
+        return np.where(self.periodic[self.free], (end - start + 0.5) % 1 - 0.5, end - start)
+
     def values(self, genes: FloatArray) -> list[float]:
         """The value of every variable."""
         values = self.lowest.copy()

@@ -16,13 +16,14 @@ from csp_moo.results.result import Output, Result, csv_files, load_result
 from csp_moo.scenario.base import Scenario
 from csp_moo.scenario.load import load_scenario
 from csp_moo.studies.batch import Batch, Folder, as_trough, distinct
+from csp_moo.studies.footing import attributed, design_of_most_npv, on_one_horizon
 from csp_moo.trough import wording
 from csp_moo.trough.case import Case
 from csp_moo.trough.columns import COMPARED
 from csp_moo.trough.design import Design, as_design
 from csp_moo.trough.prepare import prepare
 from csp_moo.trough.result import TroughResult
-from csp_moo.trough.score import quick_figures, simulate
+from csp_moo.trough.score import npv_million, simulate
 
 _SHOWN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
 _SHOWN_TOO = ("captured_price_per_mwh", "peak_share_pct")
@@ -50,6 +51,7 @@ class Comparison(Output):
         return [
             Heading("The design of most NPV under each tariff"),
             wording.design_grid(dict(self.table.iterrows()), scenarios[0], keys, currency),
+            *dict.fromkeys(map(wording.method, scenarios, self.table["horizon"])),
             *dict.fromkeys(text for scenario in scenarios for text in wording.caveats(scenario)),
             Heading(f"NPV lost by building for another tariff [million {currency}]"),
             Grid(["Built for (row), paid under", *self.regret.columns], lost),
@@ -90,7 +92,11 @@ class Comparison(Output):
                 "regret.png",
             ),
         ]
-        tables = {"comparison": self.table.reset_index(), "regret": self.regret.reset_index()}
+        corner = "built_for"
+        while corner in self.regret.columns:  # a scenario may have any name
+            corner += "_"
+        lost = self.regret.reset_index(names=corner)
+        tables = {"comparison": self.table.reset_index(), "regret": lost}
         return csv_files(tables) | page.report_files(
             "Tariffs compared", ", ".join(self.results), blocks
         )
@@ -116,27 +122,32 @@ def compare(
     sources = [] if isinstance(scenarios, str) else [_resolved(s, changes) for s in scenarios]
     if len(sources) < 2:
         raise InputError("A comparison needs two or more scenarios.")
-    settings = [as_trough(s.scenario if isinstance(s, Result) else s) for s in sources]
-    names, batch = distinct(scenario.name for scenario in settings), Batch(**options)
+    given = [as_trough(s.scenario if isinstance(s, Result) else s) for s in sources]
+    names, batch = distinct(scenario.name for scenario in given), Batch(**options)
+    settings, notices = on_one_horizon(given, names)
     batch.begin(settings)
     results = {
-        name: source if isinstance(source, TroughResult) else batch.result(scenario, name)
+        name: source
+        if isinstance(source, TroughResult) and scenario is source.scenario
+        else batch.result(scenario, name)
         for name, source, scenario in zip(names, sources, settings, strict=True)
     }
 
     cases = {name: prepare(result.scenario).case for name, result in results.items()}
-    best = {name: result.best("npv") for name, result in results.items()}
-    designs = {name: as_design(row, results[name].scenario) for name, row in best.items()}
-    rows = [{**best[name], **_tariff_figures(cases[name], designs[name])} for name in names]
+    best = {name: design_of_most_npv(result, batch) for name, result in results.items()}
+    designs = {name: as_design(row, results[name].scenario) for name, (row, _) in best.items()}
+    rows = [{**best[name][0], **_tariff_figures(cases[name], designs[name])} for name in names]
     npv = np.array(
         [
-            [quick_figures(cases[paid], designs[built])["npv_million"] for paid in names]
+            [npv_million(case, designs[built], case.horizon) for case in cases.values()]
             for built in names
         ]
     )
     regret = pd.DataFrame(npv.diagonal() - npv, pd.Index(names, name="built_for"), names)
     table = pd.DataFrame(rows, pd.Index(names, name="scenario"))
-    comparison = Comparison(results, table, regret, _notices(results, regret, table))
+    notices += _notices(results, regret, table)
+    notices += attributed({name: [*results[name].notices, *best[name][1]] for name in names})
+    comparison = Comparison(results, table, regret, notices)
     batch.finish(comparison)
     return comparison
 
@@ -153,7 +164,7 @@ def _resolved(source: Any, changes: Mapping[str, Any]) -> Scenario | Result[Any]
 
 def _tariff_figures(case: Case, design: Design) -> dict[str, float]:
     optimised, by_rule = (
-        simulate(case, design, m, "year").for_revenue for m in ("dp", "solar_driven")
+        simulate(case, design, m, case.horizon).for_revenue for m in ("dp", "solar_driven")
     )
     gain = optimised.revenue - by_rule.revenue
     return {
@@ -169,8 +180,7 @@ def break_even_factor(case: Case, design: Design) -> float:
     from scipy.optimize import brentq
 
     def npv(log_factor: float) -> float:
-        scaled = replace(case, price=case.price * 10**log_factor)
-        return quick_figures(scaled, design)["npv_million"]
+        return npv_million(replace(case, price=case.price * 10**log_factor), design, case.horizon)
 
     return 10 ** brentq(npv, -4, 4, xtol=1e-9) if npv(-4) < 0 < npv(4) else np.nan
 
@@ -186,6 +196,7 @@ def _notices(
             for key in differences(base, other)
             if key == "tariff.currency"
             or key.split(".")[0] not in ("tariff", "name", "description")
+            if key != "dispatch.horizon"  # which has its own notice
         ]
         if keys:
             notices.append(
@@ -197,8 +208,4 @@ def _notices(
             f"Under {paid}, the design for {regret[paid].idxmin()} beats its own. Its search was "
             "too short, or its variables and constraints rule that design out."
         )
-    texts = dict.fromkeys(text for result in results.values() for text in result.notices)
-    for text in texts:
-        owners = [name for name, result in results.items() if text in result.notices]
-        notices.append(text if len(owners) == len(results) else f"{', '.join(owners)}: {text}")
     return notices

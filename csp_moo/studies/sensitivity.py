@@ -13,13 +13,15 @@ from csp_moo.results import page
 from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
 from csp_moo.results.result import Output, csv_files
 from csp_moo.studies.batch import Batch, as_trough, distinct, given_designs
+from csp_moo.studies.footing import attributed, design_of_most_npv, on_one_horizon
 from csp_moo.trough import wording
 from csp_moo.trough.case import Case
 from csp_moo.trough.columns import COLUMNS, OBJECTIVES
 from csp_moo.trough.design import as_design
 from csp_moo.trough.prepare import Prepared, case_of, prepare
+from csp_moo.trough.recommended import bound_notices, error_notices
 from csp_moo.trough.result import TroughResult
-from csp_moo.trough.score import quick_figures
+from csp_moo.trough.score import quick_figures, quick_row
 from csp_moo.trough.settings import TroughScenario
 
 _FINANCE_INPUTS = {
@@ -104,8 +106,10 @@ def sensitivity(
         if others:
             raise InputError(f"A tornado chart is for one design, not {len(others) + 1}. Keep one.")
     batch.begin([scenario], change_pct, design)
+    notices: list[str] = []
     if design is None:
-        design = batch.result(scenario, scenario.name).best("npv")
+        design, notices = design_of_most_npv(batch.result(scenario, scenario.name), batch)
+        notices += bound_notices(scenario, {"Most NPV": design})
     design, prepared = as_design(design, scenario), prepare(scenario)
 
     rows = {}
@@ -120,14 +124,15 @@ def sensitivity(
     table = pd.DataFrame(rows).T.rename_axis("input")
     swing = (table["npv_million_high"] - table["npv_million_low"]).abs()
     table = table.loc[swing.sort_values(ascending=False).index]
-    figures = design._asdict() | quick_figures(prepared.case, design)
-    found = Sensitivity(scenario, figures, change_pct, table, prepared.notices)
+    figures = quick_row(prepared.case, list(design))
+    notices = [*prepared.notices, *notices, *error_notices({"The design": figures})]
+    found = Sensitivity(scenario, figures, change_pct, table, list(dict.fromkeys(notices)))
     batch.finish(found)
     return found
 
 
 def _moved(prepared: Prepared, name: str, factor: float) -> Case:
-    """The typical days stay as they are, so that no noise of clustering enters a difference."""
+    """Horizon and typical days stay as they are, so that neither enters a difference."""
     case, scenario = prepared.case, prepared.case.scenario
     if name == "Prices":
         return replace(case, price=case.price * factor)
@@ -147,18 +152,12 @@ class Sweep(Output):
     objective: str
     results: dict[str, TroughResult]
     table: pd.DataFrame
+    notices: list[str]
 
     @property
     def scenario(self) -> TroughScenario:
         """The scenario at the first value."""
         return next(iter(self.results.values())).scenario
-
-    @property
-    def notices(self) -> list[str]:  # type: ignore[override]
-        """Those of all its runs."""
-        return list(
-            dict.fromkeys(text for result in self.results.values() for text in result.notices)
-        )
 
     def _overview(self) -> list[Block]:
         designs = dict(zip(self.results, self.table.to_dict("records"), strict=True))
@@ -199,13 +198,17 @@ def sweep(scenario: Source, key: str, values: Iterable[Any], **options: Any) -> 
     if len(values) < 2:
         raise InputError(f"A sweep needs two or more values of {key}, with commas between them.")
     scenarios = [scenario.updated({key: value}) for value in values]
-    batch.begin(scenarios, key)
     names = distinct(f"{v:.10g}" if isinstance(v, float) else str(v) for v in values)
+    notices: list[str] = []
+    if len({scenario.dispatch.horizon for scenario in scenarios}) == 1:  # else it is what is swept
+        scenarios, notices = on_one_horizon(scenarios, names)
+    batch.begin(scenarios, key)
     results = {name: batch.result(s, name) for name, s in zip(names, scenarios, strict=True)}
     objective = "npv" if "npv" in scenario.search.objectives else scenario.search.objectives[0]
     numeric = all(pd.api.types.is_number(v) and not pd.api.types.is_bool(v) for v in values)
     index = pd.Index(values if numeric else names, name=key)
     table = pd.DataFrame([result.best(objective).to_dict() for result in results.values()], index)
-    found = Sweep(key, objective, results, table)
+    notices += attributed({name: result.notices for name, result in results.items()})
+    found = Sweep(key, objective, results, table, notices)
     batch.finish(found)
     return found

@@ -24,13 +24,14 @@ _REFERENCE_PLANTS = ((1.3, 1.0), (2.0, 5.0), (3.0, 11.0))
 
 @dataclass(frozen=True)
 class Case:
-    """A scenario with its 8,760 hours. `labels` are its typical days, where it has them."""
+    """A scenario with its 8,760 hours, its horizon, and any typical days as `labels`."""
 
     scenario: TroughScenario
     field: FieldYear
     temperature_c: FloatArray
     price: FloatArray
     start_hour: int
+    horizon: str
     labels: IntArray | None = None
 
     @classmethod
@@ -59,7 +60,9 @@ class Case:
             )
         start_hour = scenario.dispatch.window_start_hour
         start_hour = int(delivering[0]) if start_hour is None else start_hour
-        return cls(scenario, field, temperature_c, price, start_hour)
+        # Until typical days have passed their check, only the year is known to be right.
+        horizon = "year" if scenario.dispatch.horizon == "auto" else scenario.dispatch.horizon
+        return cls(scenario, field, temperature_c, price, start_hour, horizon)
 
     def with_typical_days(self) -> Self:
         """Cluster once for all designs, on a north-south and an east-west field together."""

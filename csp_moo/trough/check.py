@@ -13,12 +13,12 @@ from csp_moo.results.blocks import Grid, Heading, number
 from csp_moo.results.result import Answer, understood
 from csp_moo.trough import wording
 from csp_moo.trough.columns import COLUMNS, OBJECTIVES
-from csp_moo.trough.prepare import read_inputs
+from csp_moo.trough.prepare import prepare, read_inputs
 from csp_moo.trough.settings import TroughScenario
 
 
 def described(
-    scenario: TroughScenario, weather: Mapping[str, Any], tariff: Mapping[str, Any]
+    scenario: TroughScenario, horizon: str, weather: Mapping[str, Any], tariff: Mapping[str, Any]
 ) -> dict[str, str]:
     """The inputs and the search, in words."""
     search, currency = scenario.search, scenario.tariff.currency
@@ -27,7 +27,7 @@ def described(
     lines = described_weather(scenario.weather.file, weather) | {
         "Tariff": f"{tariff['source']}; calendar of {tariff['calendar_year']}",
         "Prices": f"mean {mean} {currency}/MWh, from {low} to {high}",
-        "Dispatch": wording.method(scenario),
+        "Dispatch": wording.method(scenario, horizon),
         "Search": f"{search.algorithm}, {search.population} x {search.generations}, for {wanted}",
     }
     for name, (lowest, highest) in scenario.ranges().items():
@@ -43,18 +43,18 @@ def described(
 
 def check(scenario: TroughScenario) -> Answer:
     """Read the inputs and describe them."""
-    read = read_inputs(scenario)
+    read = (prepare if scenario.dispatch.horizon == "auto" else read_inputs)(scenario)
     weather, prices = read.weather.summary(), read.prices.summary()
     hours = hour_starts(read.prices.calendar_year)
     by_hour = pd.Series(read.prices.per_mwh).groupby([hours.hour, hours.month]).mean().unstack()
     dni_kwh_m2 = pd.Series(read.weather.dni_w_m2).groupby(hours.month).sum() / 1000
     decimals = 0 if by_hour.abs().mean().mean() >= 20 else 2
     months = list(calendar.month_abbr[1:])
-    lines = described(scenario, weather, prices)
+    lines = described(scenario, read.case.horizon, weather, prices)
     lines["Dispatch days"] = f"start at {read.case.start_hour:02}:00"
     tariff = prices | {"currency": scenario.tariff.currency, "hourly_price": read.prices.per_mwh}
     data = {"weather": weather, "tariff": tariff, "window_start_hour": read.case.start_hour}
-    answer = understood(scenario, lines, read.notices, **data)
+    answer = understood(scenario, lines, read.notices, horizon=read.case.horizon, **data)
     answer.blocks += [
         Heading("DNI by month [kWh/m²]"),
         Grid(["", *months], [["DNI", *(number(value, 0) for value in dni_kwh_m2)]]),

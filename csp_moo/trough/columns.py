@@ -66,7 +66,7 @@ COMPARED = {
         "Dispatch gain",
         "% of revenue",
         1,
-        "what optimised dispatch earns over the solar-driven rule, both through the whole year",
+        "what optimised dispatch earns over the solar-driven rule, on the same horizon",
     ),
     "dispatch_gain_npv_million": Column(
         "Dispatch gain in NPV", "million {c}", 1, "the same, over the lifetime"

@@ -14,6 +14,7 @@ from csp_moo.results.result import Output
 from csp_moo.trough import wording
 from csp_moo.trough.design import Design
 from csp_moo.trough.prepare import Prepared
+from csp_moo.trough.recommended import error_notices
 from csp_moo.trough.score import Operation, Outcome
 from csp_moo.trough.settings import TroughScenario
 
@@ -35,7 +36,8 @@ class Evaluation(Output):
     @property
     def notices(self) -> list[str]:  # type: ignore[override]
         """All that was assumed or repaired."""
-        return self._prepared.notices + wording.solver_notices(pd.DataFrame([self.figures]))
+        solver = wording.solver_notices(pd.DataFrame([self.figures]))
+        return self._prepared.notices + solver + error_notices({"This design": self.figures})
 
     @cached_property
     def hourly(self) -> pd.DataFrame:

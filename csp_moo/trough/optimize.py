@@ -1,6 +1,7 @@
 """The design loop: search, polish the ends, and solve the front with the model of record."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,18 +17,20 @@ from csp_moo.trough.case import Case
 from csp_moo.trough.columns import OBJECTIVES, VARIABLES
 from csp_moo.trough.ends import design_space, polish_rows, polish_starts, rank
 from csp_moo.trough.goals import signed_objectives
-from csp_moo.trough.score import Row, final_row, search_row
+from csp_moo.trough.recommended import recommended
+from csp_moo.trough.score import Row, final_row, quick_row, search_row
 from csp_moo.trough.settings import SearchSettings
 
 _FIRST_ROUND_SHARE = 0.7  # of the polish: several starts, before one more from the best
+_NPV_CALLS_PER_VARIABLE = 160
 
 
 class _Log:
     """Every design tried. Batches become tables at once, which take a tenth of the memory."""
 
-    def __init__(self, search: SearchSettings) -> None:
+    def __init__(self, search: SearchSettings, *earlier: pd.DataFrame) -> None:
         self.search = search
-        self._batches: list[pd.DataFrame] = []
+        self._batches = list(earlier)
 
     def add(self, rows: list[Row], stage: str, seed: int, generation: int) -> pd.DataFrame:
         origin = {"generation": generation, "stage": stage, "seed": seed}
@@ -47,22 +50,54 @@ def find_front(case: Case, runner: Runner) -> dict[str, pd.DataFrame]:
     """The tables `front`, `evaluations` and `convergence`."""
     search, log = case.scenario.search, _Log(case.scenario.search)
     _search(case, runner, log)
-    _polish(case, runner, log)
+    budget = search.polish_budget_share * search.population * search.generations
+    _polish(case, runner, log, search.objectives, budget)
     evaluations = log.table()
 
     best = _feasible_front(search, evaluations)
     chosen = best.iloc[thin(signed_objectives(search, best), search.population)]
-    title = {"screened": "Solving the front (MILP)"}.get(case.scenario.dispatch.method)
-    with runner.stage(title or "Scoring the front", len(chosen)):
-        rows = runner.map(final_row, case, chosen[list(VARIABLES)].to_numpy().tolist())
-    # The final figures may differ from the search's, so they are judged again.
-    solved = pd.DataFrame([row | {"violation": goals.violation(search, row)} for row in rows])
-    front = _feasible_front(search, solved).drop(columns="violation")
+    front = _solved_front(case, runner, chosen[list(VARIABLES)].to_numpy().tolist())
     return {
-        "front": front.sort_values(["net_energy_gwh", "investment_million"], ignore_index=True),
+        "front": front,
         "evaluations": evaluations,
         "convergence": _convergence(search, evaluations, signed_objectives(search, best)),
     }
+
+
+def most_npv(case: Case, runner: Runner, tried: pd.DataFrame) -> Row:
+    """The design of most NPV, as a row of a front, from a search that had other objectives."""
+    search = case.scenario.search
+    log = _Log(search, tried)
+    _polish(case, runner, log, ["npv"], _NPV_CALLS_PER_VARIABLE * design_space(case.scenario).size)
+    feasible = log.table().query("violation == 0")
+    best = feasible.loc[feasible["npv_million"].idxmax(), list(VARIABLES)]
+    return runner.map(final_row, case, [best.tolist()])[0]
+
+
+def _solved_front(case: Case, runner: Runner, designs: list[list[float]]) -> pd.DataFrame:
+    """The final figures may differ from the search's, so the designs are judged again."""
+    search, screened = case.scenario.search, case.scenario.dispatch.method == "screened"
+
+    def judged(rows: list[Row]) -> pd.DataFrame:
+        table = pd.DataFrame([row | {"violation": goals.violation(search, row)} for row in rows])
+        front = _feasible_front(search, table).drop(columns="violation")
+        return front.sort_values(["net_energy_gwh", "investment_million"])
+
+    # Through the year the DP bounds its own gap, and HiGHS takes a hundred times as long.
+    in_part = screened and case.horizon == "year"
+    by_milp = screened and not in_part
+    with runner.stage("Solving the front (MILP)" if by_milp else "Scoring the front", len(designs)):
+        rows = runner.map(quick_row if in_part else final_row, case, designs)
+    while in_part:  # a better schedule can move the compromise to another design
+        best = recommended(search, judged(rows)).values()
+        waiting = sorted({int(row.name) for row in best if row["mip_status"] == "not_run"})
+        if not waiting:
+            break
+        with runner.stage("Solving the best (MILP)", len(waiting)):
+            solved = runner.map(final_row, case, [designs[index] for index in waiting])
+        for index, row in zip(waiting, solved, strict=True):
+            rows[index] = row
+    return judged(rows).reset_index(drop=True)
 
 
 def _search(case: Case, runner: Runner, log: _Log) -> None:
@@ -91,10 +126,11 @@ def _search(case: Case, runner: Runner, log: _Log) -> None:
             )
 
 
-def _polish(case: Case, runner: Runner, log: _Log) -> None:
+def _polish(
+    case: Case, runner: Runner, log: _Log, objectives: Sequence[str], budget: float
+) -> None:
     search, space = case.scenario.search, design_space(case.scenario)
-    budget = search.polish_budget_share * search.population * search.generations
-    each_end = budget / len(search.objectives)
+    each_end = budget / len(objectives)
     if space.size == 0 or each_end < 2 * (space.size + 1):
         return
 
@@ -110,7 +146,7 @@ def _polish(case: Case, runner: Runner, log: _Log) -> None:
             (1 - _FIRST_ROUND_SHARE, 0.02, False),
         ):
             items = []
-            for objective in search.objectives:
+            for objective in objectives:
                 starts = polish_starts(space, best(objective))
                 starts = starts[: max(1, int(wide * share * each_end / (15 * space.size)))]
                 calls = max(1, int(share * each_end / len(starts)))

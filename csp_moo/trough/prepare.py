@@ -2,16 +2,20 @@
 
 import json
 from dataclasses import dataclass, replace
+from functools import cache
 
 from csp_moo.inputs.stored import identity, recall
 from csp_moo.inputs.tariff import Prices, hourly_prices
 from csp_moo.inputs.weather import Weather, read_weather
+from csp_moo.plant.ranges import block_notices, field_notices
 from csp_moo.trough.case import Case
+from csp_moo.trough.horizon import Verdict, decide
 from csp_moo.trough.settings import TroughScenario
 
 # The settings that each stored input depends on.
 WEATHER, PRICES = ("weather", "tariff.timezone"), ("tariff",)
 TYPICAL_DAYS = ("dispatch", "weather", "tariff", "field", "block", "storage", "finance")
+HORIZON = (*TYPICAL_DAYS, "variables", "search.objectives", "search.constraints")
 _recent: dict[str, "Prepared"] = {}
 
 
@@ -22,11 +26,20 @@ class Prepared:
     weather: Weather
     prices: Prices
     case: Case
+    verdict: Verdict | None = None
 
     @property
     def notices(self) -> list[str]:
         """All that was assumed or repaired."""
-        return [*self.weather.notices, *self.prices.notices, *_idle_keys(self.case.scenario)]
+        scenario = self.case.scenario
+        return [
+            *self.weather.notices,
+            *self.prices.notices,
+            *block_notices(scenario.block, self.weather.temperature_c),
+            *field_notices(scenario.field),
+            *_idle_keys(scenario),
+            *([self.verdict.reason] if self.verdict else []),
+        ]
 
 
 def read_inputs(scenario: TroughScenario) -> Prepared:
@@ -48,31 +61,41 @@ def case_of(scenario: TroughScenario, weather: Weather, prices: Prices) -> Case:
     return Case.of(bare, weather.sun(), weather.dni_w_m2, weather.temperature_c, prices.per_mwh)
 
 
-def clustered(case: Case) -> Case:
-    """The case with typical days, if it needs any."""
-    settings = case.scenario.dispatch
-    needed = settings.horizon == "typical_days" and settings.clustering == "per_scenario"
-    return case.with_typical_days() if needed else case
-
-
 def prepare(scenario: TroughScenario) -> Prepared:
     """The inputs and the complete case. The last few are kept, for sliders and loops."""
     key = json.dumps([identity(scenario), scenario.weather.file, bool(scenario._stored)])
     if key not in _recent:
-        read = read_inputs(scenario)
-        labels = recall(scenario, "labels", TYPICAL_DAYS, lambda: clustered(read.case).labels)
-        _recent[key] = replace(read, case=replace(read.case, labels=labels))
+        _recent[key] = _with_horizon(scenario, read_inputs(scenario))
         if len(_recent) > 16:
             del _recent[next(iter(_recent))]
     return _recent[key]
+
+
+def _with_horizon(scenario: TroughScenario, read: Prepared) -> Prepared:
+    """Settle `auto`, and find the typical days if the case needs any."""
+    settings, case, verdict = scenario.dispatch, read.case, None
+
+    @cache
+    def clustered() -> Case:
+        labels = recall(
+            scenario, "labels", TYPICAL_DAYS, lambda: read.case.with_typical_days().labels
+        )
+        return replace(read.case, labels=labels, horizon="typical_days")
+
+    if settings.horizon == "auto":
+        verdict = recall(scenario, "horizon", HORIZON, lambda: decide(clustered()))
+        case = replace(case, horizon=verdict.horizon)
+    if case.horizon == "typical_days" and settings.clustering == "per_scenario":
+        case = clustered()
+    return replace(read, case=case, verdict=verdict)
 
 
 def _idle_keys(scenario: TroughScenario) -> list[str]:
     """Keys that were changed, but that other settings leave without effect."""
     dispatch, finance = scenario.dispatch, scenario.finance
     idle = {
-        "dispatch.typical_days": dispatch.horizon != "typical_days",
-        "dispatch.clustering": dispatch.horizon != "typical_days",
+        "dispatch.typical_days": dispatch.horizon in ("days", "year"),
+        "dispatch.clustering": dispatch.horizon in ("days", "year"),
         "dispatch.net_variable_cost": dispatch.method == "solar_driven",
         "block.part_load_curve": dispatch.method != "solar_driven",
         "block.no_load_heat": dispatch.method == "solar_driven",

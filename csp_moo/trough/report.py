@@ -57,13 +57,15 @@ def sections(result: TroughResult) -> list[Block]:
 
 def _honesty(result: TroughResult) -> list[str]:
     """How far the windows' figures are from those of the continuous year."""
-    if result.scenario.dispatch.horizon == "year":
-        return [wording.method(result.scenario)]
+    method = wording.method(result.scenario, result._horizon)
+    reason = result.record.get("horizon", {}).get("reason")
+    if result._horizon == "year":
+        return [f"{method} {reason}" if reason else method]
     front = result.front
     energy_pct = 100 * (front["year_net_energy_gwh"] / front["net_energy_gwh"] - 1)
     npv = front["year_npv_million"] - front["npv_million"]
     return [
-        f"{wording.method(result.scenario)} The rows marked “whole year” run the same designs "
+        f"{method} The rows marked “whole year” run the same designs "
         "through all 8,760 hours, with the store carried over. Across the front, that changes net "
         f"energy by {energy_pct.min():+.1f} to {energy_pct.max():+.1f} % and NPV by "
         f"{npv.min():+.1f} to {npv.max():+.1f} million {result.scenario.tariff.currency}."
@@ -80,7 +82,7 @@ def _explorer(result: TroughResult, titles: dict[int, list[str]]) -> Widget:
             "values": front[key],
             "texts": [number(value, COLUMNS[key].decimals) for value in front[key]],
         }
-        for key in (*variables, *FIGURES, *YEAR_FIGURES)
+        for key in (*variables, *FIGURES, *(() if result._horizon == "year" else YEAR_FIGURES))
     ]
     return Widget(
         "front.html",

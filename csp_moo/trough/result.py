@@ -11,10 +11,10 @@ from csp_moo.inputs.tariff import Prices
 from csp_moo.inputs.weather import Weather
 from csp_moo.results.blocks import Block, Heading
 from csp_moo.results.result import Result
-from csp_moo.search.front import compromise
 from csp_moo.trough import prepare, wording
 from csp_moo.trough.columns import COLUMNS, OBJECTIVES, objective_name
-from csp_moo.trough.goals import signed_objectives
+from csp_moo.trough.horizon import Verdict
+from csp_moo.trough.recommended import best_row, recommended
 from csp_moo.trough.settings import TroughScenario
 
 
@@ -44,18 +44,18 @@ class TroughResult(Result[TroughScenario]):
         The compromise is the design nearest to being best in all of the search's objectives.
         """
         name = objective_name(objective)
-        if name == "compromise":
-            return self.front.iloc[compromise(signed_objectives(self.scenario.search, self.front))]
-        if name not in OBJECTIVES:
+        if name not in (*OBJECTIVES, "compromise"):
             hint = did_you_mean(name, [*OBJECTIVES, "compromise"])
             raise InputError(f"{quoted(objective)} is no objective. {hint}")
-        costs = OBJECTIVES[name].sign * self.front[OBJECTIVES[name].column]
-        return self.front.iloc[int(np.argmin(costs.fillna(np.inf)))]
+        return self.front.iloc[best_row(self.scenario.search, self.front, name)]
+
+    @property
+    def _horizon(self) -> str:
+        """The one that was used. Results from before `auto` name it only in their scenario."""
+        return self.record.get("horizon", {}).get("used", self.scenario.dispatch.horizon)
 
     def _highlights(self) -> dict[str, pd.Series]:
-        """The best design for each objective and the compromise, by title."""
-        best = {OBJECTIVES[name].title: self.best(name) for name in self.scenario.search.objectives}
-        return best | {"Compromise": self.best()}
+        return recommended(self.scenario.search, self.front)
 
     def _overview(self) -> list[Block]:
         return [
@@ -81,7 +81,9 @@ class TroughResult(Result[TroughScenario]):
     def _inputs(self) -> dict[str, str]:
         from csp_moo.trough.check import described
 
-        return described(self.scenario, self.record["weather"], self.record["tariff"])
+        return described(
+            self.scenario, self._horizon, self.record["weather"], self.record["tariff"]
+        )
 
     def _attach_inputs(self) -> None:
         hours, site, tariff = self.tables["inputs"], self.record["weather"], self.record["tariff"]
@@ -89,6 +91,11 @@ class TroughResult(Result[TroughScenario]):
         prices = Prices(price, tariff["calendar_year"], tariff["source"], tuple(tariff["notices"]))
         store(self.scenario, "weather", prepare.WEATHER, Weather.restored(site, dni, temperature))
         store(self.scenario, f"prices {site['utc_offset']:g}", prepare.PRICES, prices)
+        for table in (self.front, self.evaluations):
+            table["horizon"] = self._horizon
+        if self.scenario.dispatch.horizon == "auto":
+            verdict = Verdict(self._horizon, self.record["horizon"]["reason"])
+            store(self.scenario, "horizon", prepare.HORIZON, verdict)
         if "typical_day" in hours:
             labels = hours["typical_day"].to_numpy(np.int64)[self.record["window_start_hour"] :: 24]
             store(self.scenario, "labels", prepare.TYPICAL_DAYS, labels)

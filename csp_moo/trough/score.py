@@ -1,5 +1,6 @@
 """One design, from field heat through dispatch and replay to its figures."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -58,20 +59,44 @@ def investment(scenario: TroughScenario, design: Design) -> float:
     return (1 + costs.indirect_cost_share) * (field + storage + block + costs.other_direct_cost)
 
 
-def simulate(case: Case, design: Design, method: str, horizon: str) -> Outcome:
-    """Dispatch a design by `dp`, `milp` or `solar_driven`, and work out its figures."""
+def _posed(case: Case, design: Design, method: str, horizon: str) -> tuple[Windows, Problem]:
     heat_w_m2 = case.field.heat_w_m2(design.azimuth_1_deg, design.azimuth_2_deg, design.split)
     windows = case.windows(horizon, design, heat_w_m2)
-    problem = case.problem(design, heat_w_m2, windows, curved=method == "solar_driven")
+    return windows, case.problem(design, heat_w_m2, windows, curved=method == "solar_driven")
+
+
+def simulate(case: Case, design: Design, method: str, horizon: str) -> Outcome:
+    """Dispatch a design by `dp`, `milp` or `solar_driven`, and work out its figures."""
+    windows, problem = _posed(case, design, method, horizon)
     price, limits = windows.gather(case.price), problem.limits
 
-    def operate(steering: Problem) -> Operation:
-        return _operate(case.scenario, design, problem, windows, price, steering, method)
+    def operate(steering: Problem, merit: Callable[[Operation], float]) -> Operation:
+        def following(heat_mw: FloatArray, solution: "Solution | None" = None) -> Operation:
+            return _operate(case, design, problem, windows, heat_mw, solution)
+
+        if method != "milp":
+            return following(dp.solve(steering) if method == "dp" else rule.solve(steering))
+        from csp_moo.dispatch import milp  # Pyomo is slow to import, and a search may not need it
+
+        settings = case.scenario.dispatch
+        solution = milp.solve(steering, settings.mip_gap, settings.time_limit_s)
+        found = following(solution.heat_mw, solution)
+        if horizon != "year" or np.array_equal(solution.heat_mw, solution.start_mw):
+            return found
+        # Own consumption does not steer, so a little more gross can be a little less at the meter.
+        start = solution.start_mw
+        kept = following(start, replace(solution, earned=steering.objective(start)))
+        return max(found, kept, key=merit)
 
     costless = limits._replace(start_cost=0.0, standstill_cost=0.0)
-    for_energy = operate(replace(problem, price=np.ones_like(price), limits=costless))
+    for_energy = operate(
+        replace(problem, price=np.ones_like(price), limits=costless), lambda run: run.net_mw.sum()
+    )
     same_aim = np.ptp(case.price) == 0 and problem.price[0, 0] > 0 and limits == costless
-    for_revenue = for_energy if same_aim or method == "solar_driven" else operate(problem)
+    if same_aim or method == "solar_driven":
+        for_revenue = for_energy
+    else:
+        for_revenue = operate(problem, lambda run: run.cash.npv())
 
     net_mwh, sold_mwh = windows.annual(for_energy.net_mw), windows.annual(for_revenue.net_mw)
     gross_mw, cash, rated_heat_mw = (
@@ -80,7 +105,7 @@ def simulate(case: Case, design: Design, method: str, horizon: str) -> Outcome:
         problem.block.rated_heat_mw,
     )
     peak = price > case.price.mean() + 1e-9 * np.abs(case.price).max()
-    figures = {
+    figures: Row = {
         "net_energy_gwh": net_mwh / 1e3,
         "lcoe_per_mwh": for_energy.cash.lcoe_per_mwh(),
         "npv_million": cash.npv() / 1e6,
@@ -105,31 +130,27 @@ def simulate(case: Case, design: Design, method: str, horizon: str) -> Outcome:
         for_energy.solution,
         *([] if for_revenue is for_energy else [for_revenue.solution]),
     ]
-    return Outcome(windows, for_energy, for_revenue, figures | _proof(solutions, windows))
+    figures |= {"horizon": horizon} | _proof(solutions, windows)
+    return Outcome(windows, for_energy, for_revenue, figures)
 
 
 def _operate(
-    scenario: TroughScenario,
+    case: Case,
     design: Design,
     problem: Problem,
     windows: Windows,
-    price: FloatArray,
-    steering: Problem,
-    method: str,
+    heat_mw: FloatArray,
+    solution: "Solution | None" = None,
 ) -> Operation:
-    solution = None
-    if method == "milp":
-        from csp_moo.dispatch import milp  # Pyomo is slow to import, and a search may not need it
-
-        solution = milp.solve(steering, scenario.dispatch.mip_gap, scenario.dispatch.time_limit_s)
-        heat_mw = solution.heat_mw
-    else:
-        heat_mw = dp.solve(steering) if method == "dp" else rule.solve(steering)
+    scenario = case.scenario
     flows = replay(problem, heat_mw)
     own_mw, net_mw = flows.power_mw(problem, design.field_area_m2, scenario.field, scenario.storage)
 
     costs, built = scenario.finance, investment(scenario, design)
-    revenue = windows.annual(price * net_mw)
+    # Bought power never costs less than zero: nobody pays a plant to run its pumps.
+    price = windows.gather(case.price)
+    bought = windows.gather(np.maximum(case.price, 0)) if case.price.min() < 0 else price
+    revenue = windows.annual(np.where(net_mw < 0, bought, price) * net_mw)
     cash = cash_flow(
         costs,
         investment=built,
@@ -154,47 +175,62 @@ def _proof(solutions: list["Solution | None"], windows: Windows) -> Row:
     if not solved:
         return {"mip_gap": np.nan, "mip_status": "not_run", "mip_solves": 0}
     gaps = [
-        (windows.weights * np.maximum(s.bound - s.earned, 0)).sum()
+        max((windows.weights * s.bound).sum() - (windows.weights * s.earned).sum(), 0)
         / max((windows.weights * np.abs(s.earned)).sum(), 1.0)
         for s in solved
     ]
     statuses = [status for solution in solved for status in solution.statuses]
-    best = "rolling" if windows.labels is None else "optimal"
+    best = "pinned" if windows.labels is None else "optimal"
     status = next((bad for bad in ("failed", "time_limit") if bad in statuses), best)
     return {"mip_gap": float(np.max(gaps)), "mip_status": status, "mip_solves": len(statuses)}
 
 
-def _with_year(case: Case, design: Design, figures: Row, method: str) -> Row:
-    method_of_year = "dp" if method == "milp" else method
-    known = case.scenario.dispatch.horizon == "year" and method == method_of_year
-    year = figures if known else simulate(case, design, method_of_year, "year").figures
+def quick_method(scenario: TroughScenario) -> str:
+    """The DP, standing in for the MILP, unless the plant follows the rule."""
+    return "solar_driven" if scenario.dispatch.method == "solar_driven" else "dp"
+
+
+def npv_million(case: Case, design: Design, horizon: str) -> float:
+    """The NPV alone, by the quick method, which saves the dispatch for energy."""
+    method = quick_method(case.scenario)
+    windows, problem = _posed(case, design, method, horizon)
+    heat_mw = dp.solve(problem) if method == "dp" else rule.solve(problem)
+    return _operate(case, design, problem, windows, heat_mw).cash.npv() / 1e6
+
+
+def _with_year(case: Case, design: Design, figures: Row) -> Row:
+    year = figures
+    if figures["horizon"] != "year":
+        year = simulate(case, design, quick_method(case.scenario), "year").figures
     return figures | {name: year[name.removeprefix("year_")] for name in YEAR_FIGURES}
 
 
 def quick_figures(case: Case, design: Design) -> Row:
-    """A design's figures with the DP standing in for the MILP, for studies that need many."""
-    settings = case.scenario.dispatch
-    method = "solar_driven" if settings.method == "solar_driven" else "dp"
-    return simulate(case, design, method, settings.horizon).figures
+    """A design's figures by the quick method, for studies that need many."""
+    return simulate(case, design, quick_method(case.scenario), case.horizon).figures
+
+
+def quick_row(case: Case, values: list[float]) -> Row:
+    """A row of `front.csv`, by the quick method."""
+    design = Design(*values)
+    return design._asdict() | _with_year(case, design, quick_figures(case, design))
 
 
 def search_row(case: Case, values: list[float]) -> Row:
     """A candidate's variables and figures, as the search scores it."""
     settings, design = case.scenario.dispatch, Design(*values)
     method = "dp" if settings.method == "screened" else settings.method
-    figures = simulate(case, design, method, settings.horizon).figures
+    figures = simulate(case, design, method, case.horizon).figures
     if YEAR_FIGURES.keys() & case.scenario.search.constraints.keys():
-        figures = _with_year(case, design, figures, method)
+        figures = _with_year(case, design, figures)
     return design._asdict() | figures
 
 
 def final_outcome(case: Case, design: Design) -> Outcome:
     """A design as it is reported: by the model of record, with the continuous year beside it."""
-    settings = case.scenario.dispatch
-    method = "milp" if settings.method == "screened" else settings.method
-    outcome = simulate(case, design, method, settings.horizon)
-    figures = design._asdict() | _with_year(case, design, outcome.figures, method)
-    return replace(outcome, figures=figures)
+    method = case.scenario.dispatch.method
+    outcome = simulate(case, design, "milp" if method == "screened" else method, case.horizon)
+    return replace(outcome, figures=design._asdict() | _with_year(case, design, outcome.figures))
 
 
 def final_row(case: Case, values: list[float]) -> Row:

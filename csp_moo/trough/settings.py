@@ -65,8 +65,10 @@ class DispatchSettings(Section):
     method: Literal["screened", "milp", "dp", "solar_driven"] = key(
         "screened", "`screened` searches with the DP and solves the front with the MILP."
     )
-    horizon: Literal["typical_days", "days", "year"] = key(
-        "typical_days", "`days` is 365 separate windows; `year` carries the store over."
+    horizon: Literal["auto", "typical_days", "days", "year"] = key(
+        "auto",
+        "`year` carries the store over; `days` is 365 separate windows; `auto` takes typical days "
+        "if they pass a check against the year.",
     )
     typical_days: int = key(70, "Number of k-means clusters.", ge=1, le=365)
     clustering: Literal["per_scenario", "per_design"] = key(

@@ -14,11 +14,12 @@ from csp_moo.results.result import Answer
 from csp_moo.search.runner import Runner
 from csp_moo.trough import wording
 from csp_moo.trough.check import check
-from csp_moo.trough.columns import COLUMNS, OBJECTIVES
+from csp_moo.trough.columns import COLUMNS
 from csp_moo.trough.design import as_design
 from csp_moo.trough.design_table import read_designs
 from csp_moo.trough.evaluation import Evaluation
 from csp_moo.trough.prepare import Prepared, prepare
+from csp_moo.trough.recommended import bound_notices, error_notices, loss_notices, recommended
 from csp_moo.trough.result import TroughResult
 from csp_moo.trough.score import final_outcome, final_row
 from csp_moo.trough.settings import TroughScenario
@@ -35,14 +36,18 @@ def run(scenario: TroughScenario, runner: Runner) -> TroughResult:
     with runner.stage("Reading the inputs"):
         prepared = prepare(scenario)
     tables = find_front(prepared.case, runner) | {"inputs": _inputs_table(prepared)}
-    front, tried = tables["front"], tables["evaluations"]
+    front, tried, verdict = tables["front"], tables["evaluations"], prepared.verdict
+    best = recommended(scenario.search, front)
     record = {
         "weather": prepared.weather.summary(),
         "tariff": prepared.prices.summary(),
         "window_start_hour": prepared.case.start_hour,
+        "horizon": {"used": prepared.case.horizon, "reason": verdict and verdict.reason},
         "notices": prepared.notices
         + wording.solver_notices(front)
-        + _edge_notices(scenario, front),
+        + error_notices(best)
+        + loss_notices(prepared.case, front)
+        + bound_notices(scenario, best),
         "solver": {
             "milp_solves_in_search": tried["mip_solves"].sum(),
             "milp_solves_on_front": front["mip_solves"].sum(),
@@ -69,19 +74,6 @@ def _inputs_table(prepared: Prepared) -> pd.DataFrame:
     return table
 
 
-def _edge_notices(scenario: TroughScenario, front: pd.DataFrame) -> list[str]:
-    """The most profitable size may lie beyond the range that it was given."""
-    if "npv" not in scenario.search.objectives:
-        return []
-    best = front.loc[front[OBJECTIVES["npv"].column].idxmax()]
-    return [
-        f"The design of most NPV is at the end of variables.{name}; a better one may lie beyond."
-        for name, (low, high) in scenario.ranges().items()
-        if name in ("field_area_m2", "storage_mwh", "block_mw")
-        and any(end > 0 and abs(best[name] - end) < 0.002 * (high - low) for end in (low, high))
-    ]
-
-
 def evaluate(scenario: TroughScenario, design: Any) -> Evaluation:
     """Score one design, as it would stand on the front."""
     prepared, checked = prepare(scenario), as_design(design, scenario)
@@ -98,9 +90,14 @@ def evaluate_file(scenario: TroughScenario, path: Path | None, runner: Runner) -
         rows = runner.map(final_row, prepared.case, [list(design) for design in designs])
     table = pd.DataFrame(rows)
     notices = prepared.notices + wording.solver_notices(table)
+    notices += error_notices({f"Design {i}": row for i, row in enumerate(rows, 1)})
     if barren := int((table["net_energy_gwh"] <= 0).sum()):
         notices.append(f"{barren} design(s) are infeasible: with no net energy, they have no LCOE.")
-    blocks: list[Block] = [_grid(scenario, rows), *wording.caveats(scenario)]
+    blocks: list[Block] = [
+        _grid(scenario, rows),
+        wording.method(scenario, prepared.case.horizon),
+        *wording.caveats(scenario),
+    ]
     return Answer(blocks, rows, notices, {"designs": table})
 
 

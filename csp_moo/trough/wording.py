@@ -38,7 +38,7 @@ def design_grid(
 ) -> Grid:
     """A column for each design, and a row for each variable and main figure."""
     if keys is None:
-        year = () if scenario.dispatch.horizon == "year" else YEAR_FIGURES
+        year = YEAR_FIGURES if any(d["horizon"] != "year" for d in designs.values()) else ()
         second = ["revenue_dispatch_net_energy_gwh"] * (scenario.dispatch.method != "solar_driven")
         keys = [*shown_variables(scenario), *_MAIN, *second, *scenario.search.constraints, *year]
     rows = [
@@ -62,15 +62,18 @@ def caveats(scenario: TroughScenario) -> list[str]:
     ]
 
 
-def method(scenario: TroughScenario) -> str:
+def method(scenario: TroughScenario, horizon: str) -> str:
     """How designs are dispatched."""
     settings = scenario.dispatch
-    horizon = {
+    how = _METHODS[settings.method]
+    if (settings.method, horizon) == ("screened", "year"):
+        how = "The DP dispatches every design, and the MILP (HiGHS) recommended or given ones"
+    where = {
         "typical_days": f"on {settings.typical_days} typical days",
         "days": "on 365 separate days",
         "year": "through the continuous year",
     }
-    return f"{_METHODS[settings.method]}, {horizon[settings.horizon]}."
+    return f"{how}, {where[horizon]}."
 
 
 def trade_off(best: Mapping[str, Mapping[str, Any]], scenario: TroughScenario) -> str:
@@ -108,8 +111,6 @@ def solver_notices(designs: pd.DataFrame) -> list[str]:
         "time_limit": "a solve ran into dispatch.time_limit_s, so the dispatch is not proven "
         "optimal: see mip_gap",
         "failed": "HiGHS failed on a window, which keeps the DP's schedule with no proof",
-        "rolling": "the MILP looked 48 hours ahead at a time, which proves no optimum for the "
-        "year; the DP's figures (year_*) may be better",
     }
     return [
         f"For {counts[s]} design(s), {meaning}." for s, meaning in meanings.items() if s in counts
