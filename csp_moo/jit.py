@@ -1,19 +1,81 @@
 """How hot loops are compiled."""
 
+import contextlib
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+def _digest(data: bytes) -> bytes:
+    return hashlib.sha256(data).hexdigest().encode()
+
+
+class _CheckedFiles(IndexDataCacheFile):
+    """Cache files that end in a checksum, since damaged machine code would crash, or be wrong."""
+
+    def _dump(self, obj: Any) -> bytes:
+        data = super()._dump(obj)
+        return data + _digest(data)  # pickle reads no further than its own end
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._data_path(name)).read_bytes()
+        whole = data[-64:] == _digest(data[:-64]) or data.endswith(b".")  # as plain numba ends it
+        return super()._load_data(name) if whole else None
+
+    def _load_index(self) -> Any:
+        try:
+            return dict(super()._load_index())
+        except Exception:  # a damaged pickle can raise anything
+            return {}
+
+
+class _Cache(FunctionCache):
+    """What cannot be read is compiled again, and what cannot be written is not kept."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file.__class__ = _CheckedFiles
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(sig, data)
+
+
+class _Dispatcher(CPUDispatcher):
+    """numba reports a Ctrl-C that comes during a call as the cause of a `SystemError`."""
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        try:
+            return super().__call__(*arguments, **named)
+        except SystemError as error:
+            cause: BaseException | None = error
+            while cause := cause and cause.__context__:
+                if isinstance(cause, KeyboardInterrupt):
+                    raise cause from None
+            raise
+
+
 def compiled(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk if any cache folder is writable."""
-    try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(error_model="numpy")(function))
+    dispatcher: Any = numba.njit(error_model="numpy")(function)
+    if dispatcher is not function:  # as it is with NUMBA_DISABLE_JIT
+        dispatcher.__class__ = _Dispatcher
+        with contextlib.suppress(RuntimeError):
+            dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
