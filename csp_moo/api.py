@@ -1,5 +1,6 @@
 """Running a scenario of any kind."""
 
+import hashlib
 import os
 import platform
 import time
@@ -11,12 +12,14 @@ from typing import Any
 from csp_moo import __version__, kinds, shipped
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import differences, identity, input_hashes, store_hashes
-from csp_moo.results.folder import RECORD, claim
+from csp_moo.interrupts import interruptible
+from csp_moo.results.folder import CHECKPOINT, RECORD, claim
+from csp_moo.results.lock import held
 from csp_moo.results.page import REPORT
 from csp_moo.results.result import Result, load_result
 from csp_moo.scenario.base import Scenario
 from csp_moo.scenario.load import load_scenario
-from csp_moo.search.checkpoint import FILE_NAME, Checkpoint
+from csp_moo.search.checkpoint import Checkpoint
 from csp_moo.search.runner import Runner
 from csp_moo.search.workers import start_workers
 
@@ -50,6 +53,7 @@ def as_scenario(source: Source, overrides: Mapping[str, Any] | None = None) -> S
     return source.updated(overrides) if overrides else source
 
 
+@interruptible()
 def optimize(
     scenario: Source,
     *,
@@ -71,26 +75,41 @@ def optimize(
     force : replace a result or a checkpoint in `out`
     progress : show progress on standard error
     """
-    scenario, started = as_scenario(scenario), time.perf_counter()
-    study, checkpoint = kinds.study(scenario), None
-    if out is not None:
-        folder = Path(out)
-        interrupted = (folder / FILE_NAME).exists()
-        if resume and not interrupted and (folder / RECORD).exists() and not force:
-            return _finished(scenario, folder)
-        if interrupted and not (resume or force):
+    scenario = as_scenario(scenario)
+    if out is None:
+        if resume:
+            raise InputError("resume needs out, the folder of the unfinished run.")
+        return _run(scenario, Runner(start_workers(workers, scheduler), None, progress))
+    with held(folder := Path(out)):
+        if (folder / CHECKPOINT).exists() and not (resume or force):
             raise InputError(
                 f"{folder} holds an unfinished run. Go on with --resume, or start again with "
                 "--force."
             )
-        force = force or interrupted  # that run has claimed the folder
-        claim(folder, [RECORD, REPORT, *(f"{name}.csv" for name in study.RESULT._REQUIRED)], force)
-        checkpoint = Checkpoint(folder, identity(scenario), resume)
-    elif resume:
-        raise InputError("resume needs out, the folder of the unfinished run.")
+        checkpoint, record = Checkpoint(folder, identity(scenario), resume), _record_hash(folder)
+        # Only a result that the interrupted run was told to replace may go without --force.
+        if resume and not force and record and record != checkpoint.replaces:
+            result = _finished(scenario, folder)
+            checkpoint.discard()
+            return result
+        tables = [f"{name}.csv" for name in kinds.study(scenario).RESULT._REQUIRED]
+        claim(folder, [RECORD, REPORT, *tables], force or checkpoint.begun)
+        checkpoint.replaces = record
+        return _run(scenario, Runner(start_workers(workers, scheduler), checkpoint, progress))
 
-    hashes = input_hashes(scenario)
-    with Runner(start_workers(workers, scheduler), checkpoint, progress) as runner:
+
+def _record_hash(folder: Path) -> str | None:
+    path = folder / RECORD
+    return hashlib.sha256(path.read_bytes()).hexdigest() if path.exists() else None
+
+
+def _run(scenario: Scenario, runner: Runner) -> Result[Any]:
+    """Run a study, and save it beside its checkpoint, in a folder that has been claimed."""
+    study, checkpoint, started = kinds.study(scenario), runner.checkpoint, time.perf_counter()
+    with runner:
+        hashes = input_hashes(scenario)
+        if checkpoint:
+            checkpoint.begin()
         try:
             result = study.run(scenario, runner)
         except InputError:
@@ -109,7 +128,7 @@ def optimize(
         result._attach_inputs()
         if checkpoint:
             with runner.stage("Writing the report"):
-                result.save(folder, force)
+                result.save(checkpoint.path.parent, force=True)
             checkpoint.discard()
     return result
 
@@ -130,6 +149,7 @@ def _finished(scenario: Scenario, folder: Path) -> Result[Any]:
     return result
 
 
+@interruptible()
 def evaluate(scenario: Source, design: Any) -> Any:
     """Score one design: a row of a front or a dict of the variables; for a layout, x and y."""
     scenario = as_scenario(scenario)

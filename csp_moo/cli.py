@@ -3,7 +3,7 @@
 import io
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,8 +13,10 @@ from typer import Argument, Option
 import csp_moo
 from csp_moo import shipped
 from csp_moo.errors import InputError, RunError
+from csp_moo.interrupts import interruptible
 from csp_moo.results.blocks import Notices
-from csp_moo.results.folder import as_json, claim, refuse_run_folder, slug, write_files
+from csp_moo.results.folder import CHECKPOINT, as_json, claim, refuse_run_folder, slug
+from csp_moo.results.lock import held
 from csp_moo.results.terminal import say, show
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+_GO_ON = "To go on, run the same command with --resume."
 _SCENARIO_HELP = f"A scenario file, or one of: {', '.join(shipped.scenarios())}."
 Source = Annotated[str, Argument(metavar="SCENARIO", help=_SCENARIO_HELP)]
 Weather = Annotated[str | None, Option(metavar="FILE", help="A weather file, daggett or tucson.")]
@@ -80,15 +83,29 @@ def _print(output: "Output", json: bool, folder: Path | None = None) -> None:
 
 
 @contextmanager
-def _resumable(folder: Path) -> Iterator[None]:
-    """If the work stops early, say how to go on."""
+def _stoppable(how: str = "Run the same command again.") -> Iterator[None]:
+    """After Ctrl-C, say how to go on."""
     try:
-        yield
+        with interruptible():
+            yield
+    except KeyboardInterrupt as stop:
+        say(" ".join(["Stopped.", *getattr(stop, "__notes__", ()), how]), stderr=True)
+        raise typer.Exit(130) from None
+
+
+@contextmanager
+def _resumable(folder: Path) -> Iterator[None]:
+    """Hold a folder. If the work stops early, say what is kept."""
+    try:
+        with interruptible(), held(folder):
+            yield
     except (KeyboardInterrupt, RunError) as error:
-        cause = "Stopped." if isinstance(error, KeyboardInterrupt) else str(error)
-        kept = " The work so far is kept." * any(folder.glob("**/checkpoint.jsonl"))
-        say(f"{cause}{kept} To go on, run the same command with --resume.", stderr=True)
-        raise typer.Exit(130 if isinstance(error, KeyboardInterrupt) else 1) from None
+        kept = ["The work so far is kept."] * any(folder.glob(f"**/{CHECKPOINT}"))
+        if isinstance(error, KeyboardInterrupt):
+            error.__notes__ = kept
+            raise
+        say(" ".join([str(error), *kept, _GO_ON]), stderr=True)
+        raise typer.Exit(1) from None
 
 
 def _version(wanted: bool) -> None:
@@ -107,6 +124,7 @@ def _options(
 
 
 @app.command()
+@_stoppable(_GO_ON)
 def run(
     source: Source,
     weather: Weather = None,
@@ -129,6 +147,7 @@ def run(
 
 
 @app.command()
+@_stoppable()
 def evaluate(
     source: Source,
     designs: Annotated[Path | None, Option(metavar="FILE", help="A table of designs.")] = None,
@@ -143,6 +162,7 @@ def evaluate(
 ) -> None:
     """Score given designs, or a given layout."""
     from csp_moo import kinds
+    from csp_moo.results.result import refuse_damaged_table
     from csp_moo.search.runner import Runner
     from csp_moo.search.workers import start_workers
 
@@ -151,15 +171,19 @@ def evaluate(
     file = files.pop(study.EVALUATES, None)
     if study.EVALUATES and any(files.values()):
         raise InputError(f"A {scenario.kind} scenario takes {study.EVALUATES}, not {[*files][0]}.")
-    if out:
-        refuse_run_folder(out)
-        claim(out, ["designs.csv", "layout.csv"], force)
-    with Runner(start_workers(workers, scheduler), progress=True) as runner:
-        answer = study.evaluate_file(scenario, file, runner)
-    _print(answer, json, answer.save(out, force) if out else None)
+    if file:
+        refuse_damaged_table(file)
+    with held(out) if out else nullcontext():
+        if out:
+            refuse_run_folder(out)
+            claim(out, ["designs.csv", "layout.csv"], force)
+        with Runner(start_workers(workers, scheduler), progress=True) as runner:
+            answer = study.evaluate_file(scenario, file, runner)
+        _print(answer, json, answer.save(out, force) if out else None)
 
 
 @app.command()
+@_stoppable(_GO_ON)
 def compare(
     sources: Annotated[list[str], Argument(metavar="SCENARIO...", help="Scenarios or results.")],
     weather: Weather = None,
@@ -189,6 +213,7 @@ def compare(
 
 
 @app.command()
+@_stoppable(_GO_ON)
 def sensitivity(
     source: Annotated[str, Argument(metavar="SCENARIO", help="A scenario or a result folder.")],
     designs: Annotated[
@@ -226,6 +251,7 @@ def sensitivity(
 
 
 @app.command()
+@_stoppable(_GO_ON)
 def risk(
     source: Annotated[str, Argument(metavar="SCENARIO", help="A scenario or a result folder.")],
     years: Annotated[list[str], Argument(metavar="WEATHER...", help="Files, or a folder of them.")],
@@ -251,6 +277,7 @@ def risk(
 
 
 @app.command()
+@_stoppable()
 def check(
     source: Source, weather: Weather = None, settings: Settings = None, json: Json = False
 ) -> None:
@@ -262,13 +289,14 @@ def check(
 
 
 @app.command()
+@_stoppable()
 def report(
     folder: Annotated[Path, Argument(metavar="FOLDER", help="A result folder.")], json: Json = False
 ) -> None:
     """Redraw a result's plots and report."""
-    result = csp_moo.load_result(folder)
-    write_files(folder, result._report_files(), force=True)
-    _print(result, json, folder)
+    from csp_moo.results.result import redraw
+
+    _print(redraw(folder), json, folder)
 
 
 @app.command()

@@ -95,7 +95,7 @@ def test_a_dead_worker_is_replaced(launch, tmp_path, expected):
     assert (tmp_path / "front.csv").read_bytes() == expected
 
 
-def test_dask_with_a_worker_killed_in_mid_run(launch, tmp_path, expected):
+def test_dask_with_one_worker_killed_and_then_the_last(launch, tmp_path, expected, monkeypatch):
     from distributed import Client
 
     with socket.socket() as probe:
@@ -115,6 +115,21 @@ def test_dask_with_a_worker_killed_in_mid_run(launch, tmp_path, expected):
     workers[0].kill()
     assert run.wait() == 0, run.stderr.read()
     assert (tmp_path / "out" / "front.csv").read_bytes() == expected
+
+    def add_and_kill(checkpoint, results, add=Checkpoint.add):
+        add(checkpoint, results)
+        workers[1].kill()
+
+    again = [*RUN, f"--out={tmp_path / 'again'}"]
+    with monkeypatch.context() as patch:
+        patch.setattr("csp_moo.search.cluster.GRACE_S", 1)
+        patch.setattr(Checkpoint, "add", add_and_kill)
+        stopped = command(*again, f"--scheduler={address}")
+    assert stopped.status == 1
+    assert "The last Dask worker has gone. Waiting 1 s" in stopped.err
+    assert stopped.err.endswith("is kept. To go on, run the same command with --resume.\n")
+    assert command(*again, "--workers=1", "--resume").status == 0
+    assert (tmp_path / "again" / "front.csv").read_bytes() == expected
 
 
 def test_resuming_repeats_no_finished_task(tmp_path):

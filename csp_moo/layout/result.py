@@ -52,6 +52,12 @@ class LayoutResult(Result[AnyScenario]):
         """Simpler layouts beside the best one, all scored alike."""
         return self.tables["baselines"]
 
+    def _check_figures(self) -> None:
+        """The record holds the figures of the last baseline, which is the result."""
+        for name in self._REQUIRED["baselines"][1:]:
+            if self.figures.get(name) is None:
+                raise ValueError(f"figures.{name} is missing")
+
     def _summary(self) -> Any:
         return {
             "name": self.scenario.name,

@@ -11,11 +11,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from csp_moo.errors import InputError, RunError
+from csp_moo.interrupts import raise_if_interrupted
+from csp_moo.results.lock import held
 
 if TYPE_CHECKING:
     import pandas as pd
 
 RECORD = "run.json"
+CHECKPOINT = "checkpoint.jsonl"
 _STAGING = ".writing"
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # by Windows
 
@@ -71,7 +74,7 @@ def claim(folder: Path, names: Iterable[str], force: bool) -> None:
 
 def refuse_run_folder(folder: Path) -> None:
     """Other output must not replace a part of a run's result, even by force."""
-    if (folder / RECORD).exists():
+    if (folder / RECORD).exists() or (folder / CHECKPOINT).exists():
         raise InputError(f"{folder} is the folder of a single run. Change --out.")
 
 
@@ -80,8 +83,14 @@ def write_files(folder: Path, files: Mapping[str, bytes], force: bool) -> None:
 
     The record goes in last, and an old one out first, so a mix of two results never opens.
     """
-    claim(folder, files, force)
-    staging, existed, name = folder / _STAGING, folder.exists(), ""
+    raise_if_interrupted()
+    with held(folder):
+        claim(folder, files, force)
+        _swap_in(folder, files)
+
+
+def _swap_in(folder: Path, files: Mapping[str, bytes]) -> None:
+    staging, name = folder / _STAGING, ""
     old = {*files, *(_recorded_files(folder) if RECORD in files else ())}
     moves = [
         (folder / name, staging / f"{name}.old")
@@ -109,8 +118,6 @@ def write_files(folder: Path, files: Mapping[str, bytes], force: bool) -> None:
         raise RunError(f"Cannot write {folder / name}: {error.strerror}.{hint}") from None
     finally:
         shutil.rmtree(staging, ignore_errors=True)
-        if not existed and folder.is_dir() and not any(folder.iterdir()):
-            folder.rmdir()
 
 
 def _recorded_files(folder: Path) -> set[str]:
@@ -118,5 +125,5 @@ def _recorded_files(folder: Path) -> set[str]:
     try:
         names = json.loads((folder / RECORD).read_bytes())["files"]
         return {name for name in names if re.fullmatch(r"\w+\.(csv|png|html)", name)}
-    except (OSError, ValueError, LookupError, TypeError):
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return set()

@@ -1,11 +1,10 @@
 """What commands give back, and the result folder that every kind of study writes."""
 
 import contextlib
-import io
 import json
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
@@ -14,17 +13,18 @@ import pandas as pd
 
 from csp_moo import kinds
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray
-from csp_moo.errors import InputError
+from csp_moo.errors import InputError, quoted
 from csp_moo.inputs.stored import flattened, store_hashes
-from csp_moo.inputs.table import Table
-from csp_moo.inputs.text import decode, read_bytes
-from csp_moo.results import page, terminal
+from csp_moo.interrupts import interruptible
+from csp_moo.results import page, released, terminal
 from csp_moo.results.blocks import Block, Folded, Grid, Heading, Notices
 from csp_moo.results.folder import RECORD, as_csv, as_json, refuse_run_folder, write_files
+from csp_moo.results.lock import held
+from csp_moo.results.record import FORMAT_VERSION, read_record
+from csp_moo.results.tables import Outline, StoredTable, damaged
 from csp_moo.scenario.base import Scenario
 from csp_moo.scenario.messages import validated
 
-FORMAT_VERSION = 1
 AnyScenario = TypeVar("AnyScenario", bound=Scenario)
 
 
@@ -45,6 +45,7 @@ class Output(ABC):
         """The content of its folder."""
         return {}
 
+    @interruptible()
     def save(self, folder: str | os.PathLike[str], force: bool = False) -> Path:
         """Write all files into a folder. Existing ones are only replaced with `force`."""
         if not isinstance(self, Result):
@@ -154,6 +155,10 @@ class Result(Output, Generic[AnyScenario]):
             "scenario": self.scenario.model_dump(mode="json"),
             **self.record,
             "files": sorted(files),
+            "outlines": {
+                name: Outline.of(table, files[f"{name}.csv"]).model_dump()
+                for name, table in self.tables.items()
+            },
         }
         return files | {RECORD: as_json(record).encode()}
 
@@ -170,41 +175,70 @@ def load_result(folder: str | os.PathLike[str]) -> Result[Any]:
             folder.glob("checkpoint*")
         )
         raise InputError(f"{folder} is no result folder: it has no {RECORD}.{unfinished}")
-    try:
-        record = json.loads(decode(read_bytes(path), path))
-        if (version := record.pop("format_version")) > FORMAT_VERSION:
-            raise InputError(
-                f"{folder} has format version {version}, and this csp_moo reads up to "
-                f"{FORMAT_VERSION}. Install a newer csp_moo."
-            )
-        settings, files = record.pop("scenario"), record.pop("files")
+    record = read_record(path)
+    del record["format_version"]
+    settings, files, outlines = (
+        record.pop("scenario"),
+        record.pop("files"),
+        record.pop("outlines", {}),
+    )
+    with _blaming(folder):
         scenario = validated(kinds.scenario_type(settings["kind"]), settings, str(path))
         result_type = kinds.study(scenario).RESULT
-        names = [Path(file).stem for file in files if file.endswith(".csv")]
-        tables = {name: _read_table(folder / f"{name}.csv") for name in names}
+        names = [file.removesuffix(".csv") for file in files if file.endswith(".csv")]
+        if unlisted := sorted({*result_type._REQUIRED, *outlines} - {*names}):
+            raise damaged(path, f"its files lack {unlisted[0][:60]}.csv")
+        stored = {name: StoredTable.read(folder / f"{name}.csv") for name in names}
+        for name, outline in outlines.items():
+            stored[name].check(Outline(**outline))
         for name, columns in result_type._REQUIRED.items():
-            if absent := [column for column in columns if column not in tables[name]]:
-                raise InputError(f"{folder / name}.csv has lost {absent[0]}. Restore the file.")
-        result = result_type(scenario, tables, record)
+            stored[name].check_columns(dict.fromkeys(columns, "anything"))
+        if not outlines:
+            released.check_tables(scenario, record, stored, result_type._REQUIRED)
+        result = result_type(scenario, {name: t.values() for name, t in stored.items()}, record)
         store_hashes(scenario, record["input_hashes"])
         result._attach_inputs()
-    except InputError:
-        raise
-    except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InputError(f"{folder} is damaged ({error}). Restore it, or run it again.") from None
+        result._overview(), result._summary(), result._inputs()  # to fail here, and not on use
     return result
 
 
-def _read_table(path: Path) -> pd.DataFrame:
-    table = Table.read(path)  # someone may have saved it from a spreadsheet
-    cells = pd.read_csv(io.StringIO(table.text), sep=table.delimiter, dtype=str)
-    return cells.apply(_as_numbers)
+def redraw(folder: Path) -> Result[Any]:
+    """Write a stored result's report and pictures anew."""
+    with held(folder):
+        result = load_result(folder)
+        with _blaming(folder):
+            files = result._report_files()
+        write_files(folder, files, force=True)
+    return result
 
 
-def _as_numbers(cells: pd.Series) -> pd.Series:
-    """Python's own parser gives back every digit that was written, which not every pandas does."""
-    texts = cells.fillna("nan").str.replace(",", ".")
-    for kind in (int, float):
-        with contextlib.suppress(ValueError):
-            return pd.Series([kind(text) for text in texts], dtype=kind)
-    return cells
+def refuse_damaged_table(path: Path) -> None:
+    """A result's own table must be whole, even if it is given as a plain table."""
+    if (path.parent / RECORD).is_file() and path.is_file():
+        try:
+            load_result(path.parent)
+        except InputError as error:
+            if str(error).startswith(f"{path} is damaged"):
+                raise InputError(f"{error} To use it as it is, copy it elsewhere.") from None
+
+
+@contextlib.contextmanager
+def _blaming(folder: Path) -> Iterator[None]:
+    """Files that pass every check of their own may still not fit together."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
+        cause = quoted(f"{type(error).__name__}: {error}", 100)
+        raise InputError(
+            f"{folder} is damaged: {RECORD} and the tables do not fit together ({cause}). "
+            "Restore it, or run the scenario again with --force."
+        ) from None

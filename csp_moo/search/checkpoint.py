@@ -12,8 +12,9 @@ from typing import Any
 
 from csp_moo.errors import InputError, RunError
 from csp_moo.inputs.stored import differences
+from csp_moo.results.folder import CHECKPOINT
 
-FILE_NAME = "checkpoint.jsonl"
+_CHECK, _REPLACES = "checksum", "the result that it replaces"
 
 
 def task_key(name: str, item: Any) -> str:
@@ -21,44 +22,87 @@ def task_key(name: str, item: Any) -> str:
     return hashlib.sha256(json.dumps([name, item]).encode()).hexdigest()[:24]
 
 
+def _line(entry: dict[str, Any]) -> bytes:
+    return json.dumps(entry, separators=(",", ":")).encode() + b"\n"
+
+
+def _checked(line: bytes, salt: str) -> dict[str, Any] | None:
+    """A line's entry, if it is as it was written."""
+    try:
+        entry = json.loads(line)
+        return entry if entry.pop(_CHECK) == task_key(salt, entry) else None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return None
+
+
+def is_of_another(folder: Path, identity: dict[str, Any]) -> bool:
+    """Whether a folder's checkpoint was begun by a different run."""
+    with (folder / CHECKPOINT).open("rb") as file:
+        head = _checked(file.readline(), "")
+    return head is not None and bool({*differences(head, identity)} - {_REPLACES})
+
+
 class Checkpoint:
     """One line of JSON for the scenario, then one for each finished chunk of tasks.
 
-    Lines are only ever added, so a kill or a full disk can tear the last one and no other.
+    Lines are only ever added, so a kill or a full disk can tear the last one and no other. Each has
+    a checksum, which also ties it to the scenario.
     """
 
     def __init__(self, folder: Path, identity: dict[str, Any], resume: bool) -> None:
-        self.path = folder / FILE_NAME
+        self.path = folder / CHECKPOINT
         self.done: dict[str, Any] = {}
+        self.replaces: str | None = None  # the hash of a record that the run was told to replace
         self._identity, self._whole_bytes = identity, 0
-        self._made = [path for path in (folder, *folder.parents) if not path.exists()]
+        self._salt = task_key("", sorted(identity.items()))
         if resume and self.path.exists():
             self._read()
 
+    @property
+    def begun(self) -> bool:
+        """Whether the journal says whose it is."""
+        return self._whole_bytes > 0
+
     def _read(self) -> None:
         with self.path.open("rb") as file:
-            for line in file:
-                try:
-                    entry = json.loads(line) if line.endswith(b"\n") else None
-                except ValueError:
-                    entry = None
-                if not isinstance(entry, dict):
+            for number, line in enumerate(file, 1):
+                start = _line(self._identity)[:-2]
+                ours = self.begun or start.startswith(line[: len(start)])
+                if ours and not line.endswith(b"\n"):
                     break
-                if self._whole_bytes:
-                    self.done |= entry
-                elif changed := differences(entry, self._identity):
+                entry = _checked(line, self._salt if self.begun else "")
+                if entry is None:
+                    mend = "Delete that line, or start" if self.begun else "Start"
                     raise InputError(
-                        f"Cannot resume: {', '.join(changed[:5])} changed since {self.path} was "
-                        "written. Undo that, or start again with --force in place of --resume."
+                        f"Cannot resume: {self.path} is damaged in line {number}. {mend} again "
+                        "with --force in place of --resume."
                     )
+                if self.begun:
+                    self.done |= entry
+                else:
+                    self._read_head(entry)
                 self._whole_bytes += len(line)
+
+    def _read_head(self, head: dict[str, Any]) -> None:
+        self.replaces = head.pop(_REPLACES, None)
+        if changed := differences(head, self._identity):
+            raise InputError(
+                f"Cannot resume: {', '.join(changed[:5])} changed since {self.path} was "
+                "written. Undo that, or start again with --force in place of --resume."
+            )
+
+    def begin(self) -> None:
+        """Say whose journal this is, unless it is being resumed."""
+        if not self.begun:
+            self._append(self._identity | {_REPLACES: self.replaces}, "")
 
     def add(self, results: dict[str, Any]) -> None:
         """Record finished tasks, safely on disk."""
-        entries = [results] if self._whole_bytes else [self._identity, results]
-        data = "".join(
-            json.dumps(entry, separators=(",", ":")) + "\n" for entry in entries
-        ).encode()
+        self.begin()
+        self._append(results, self._salt)
+
+    def _append(self, entry: dict[str, Any], salt: str) -> None:
+        data = _line(entry | {_CHECK: task_key(salt, entry)})
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("ab") as file:
@@ -71,8 +115,5 @@ class Checkpoint:
         self._whole_bytes += len(data)
 
     def discard(self) -> None:
-        """Remove the journal, and any folders that were made only for it."""
+        """Remove the journal."""
         self.path.unlink(missing_ok=True)
-        for folder in self._made:
-            if folder.is_dir() and not any(folder.iterdir()):
-                folder.rmdir()

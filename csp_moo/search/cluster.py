@@ -1,6 +1,8 @@
 """Workers on many machines, through Dask distributed."""
 
+import queue
 import sys
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,6 +11,9 @@ from csp_moo.errors import InputError, RunError
 from csp_moo.search.workers import Chunks, Task, Workers, run_chunk
 
 _CONNECT_S = 15
+_POLL_S = 1
+_FETCH_S = 10
+GRACE_S = 30  # for a worker to join, once the last has gone
 
 
 def _installed_version() -> str:
@@ -54,17 +59,46 @@ class ClusterWorkers(Workers):
 
     def map(self, task: Task, context: Any, chunks: Chunks) -> Iterator[tuple[int, list[Any]]]:
         # The context travels with each task: data scattered once would die with its worker.
-        futures = {
-            self._client.submit(_Call(task, context, items), pure=False): index
-            for index, items in enumerate(chunks)
-        }
         try:
-            for future in self._dask.as_completed(futures, loop=self._client.loop):
-                yield futures[future], future.result()
-        except InputError:
+            waiting = {
+                self._client.submit(_Call(task, context, items), pure=False): index
+                for index, items in enumerate(chunks)
+            }
+            ready: queue.Queue[Any] = queue.Queue()
+            for future in waiting:
+                future.add_done_callback(ready.put)
+            while waiting:
+                try:
+                    future = ready.get(timeout=_POLL_S)
+                    values = future.result(_FETCH_S)
+                except queue.Empty:
+                    self._await_a_worker()
+                except TimeoutError:  # its worker died between finishing and handing over
+                    self._await_a_worker()
+                    future.add_done_callback(ready.put)
+                else:
+                    yield waiting.pop(future), values
+        except (InputError, RunError):
             raise
-        except (self._dask.KilledWorker, self._dask.CancelledError, OSError) as error:
+        except Exception as error:
+            lost = self._dask.KilledWorker, self._dask.CancelledError, OSError
+            if self._client.status == "running" and not isinstance(error, lost):
+                raise
             raise RunError(f"The Dask cluster lost the work ({type(error).__name__}).") from None
+
+    def _await_a_worker(self) -> None:
+        if self._client.nthreads():
+            return
+        print(
+            f"The last Dask worker has gone. Waiting {GRACE_S:g} s for one to join.",
+            file=sys.stderr,
+        )
+        deadline = time.monotonic() + GRACE_S
+        while not self._client.nthreads():
+            if time.monotonic() > deadline:
+                raise RunError("The Dask cluster has no worker left. Start one.")
+            time.sleep(_POLL_S)
+        self._check_workers()
 
     def close(self) -> None:
         self._client.close()

@@ -8,6 +8,7 @@ from typing import Any, Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
+from csp_moo.interrupts import raise_if_interrupted
 from csp_moo.search.checkpoint import Checkpoint, task_key
 from csp_moo.search.workers import Task, Workers
 
@@ -88,6 +89,7 @@ class Runner:
         for index, values in self.workers.map(
             task, context, [[items[i] for i in c] for c in chunks]
         ):
+            raise_if_interrupted()
             finished = dict(zip(chunks[index], values, strict=True))
             if checkpoint:
                 checkpoint.add({keys[i]: value for i, value in finished.items()})

@@ -7,9 +7,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
+from multiprocessing import resource_tracker
 from typing import Any
 
 from csp_moo.errors import InputError, RunError
+from csp_moo.interrupts import deaf_children
 
 # A task is a module-level function of a shared context and one item. It must depend on no more.
 Task = Callable[[Any, Any], Any]
@@ -53,7 +55,10 @@ class ProcessWorkers(Workers):
         while waiting:
             try:
                 pool = self._started()
-                futures = {pool.submit(run_chunk, task, context, c): i for i, c in waiting.items()}
+                with deaf_children():
+                    futures = {
+                        pool.submit(run_chunk, task, context, c): i for i, c in waiting.items()
+                    }
                 for future in as_completed(futures):
                     yield futures[future], future.result()
                     del waiting[futures[future]]
@@ -71,6 +76,8 @@ class ProcessWorkers(Workers):
         if self._pool is None:
             from joblib.externals.loky import ProcessPoolExecutor
 
+            if os.name != "nt":  # its start lets Ctrl-C through again, so it must come first
+                resource_tracker.ensure_running()
             self._pool = ProcessPoolExecutor(
                 self.count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
             )

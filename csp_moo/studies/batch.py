@@ -4,20 +4,24 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
 from csp_moo.api import changes_since, optimize
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import identity
-from csp_moo.results.folder import RECORD, claim, refuse_run_folder, slug
+from csp_moo.interrupts import interruptible
+from csp_moo.results.folder import CHECKPOINT, RECORD, claim, refuse_run_folder, slug, write_files
+from csp_moo.results.lock import held
 from csp_moo.results.page import REPORT
-from csp_moo.results.result import Output, load_result
+from csp_moo.results.result import Output, load_result, refuse_damaged_table
 from csp_moo.results.terminal import say
 from csp_moo.scenario.base import Scenario
+from csp_moo.search.checkpoint import is_of_another
 from csp_moo.trough.design import Design, as_design
 from csp_moo.trough.design_table import read_designs
 from csp_moo.trough.prepare import read_inputs
@@ -26,6 +30,7 @@ from csp_moo.trough.settings import TroughScenario
 
 Folder = str | os.PathLike[str] | None
 _STAMP = "inputs.sha256"
+_FORCED = "unfinished.sha256"  # the stamp of a study that was told to replace what is there
 
 
 def as_trough(scenario: Scenario) -> TroughScenario:
@@ -38,6 +43,7 @@ def as_trough(scenario: Scenario) -> TroughScenario:
 def given_designs(given: Any, scenario: TroughScenario) -> dict[str, Design]:
     """Checked designs by title, from a file, a table, a list, or one row or dict."""
     if isinstance(given, str | os.PathLike):
+        refuse_damaged_table(Path(given))
         given = read_designs(Path(given), scenario)
     elif isinstance(given, pd.DataFrame):
         given = given.to_dict("records")
@@ -63,7 +69,10 @@ def distinct(names: Iterable[str]) -> list[str]:
 
 @dataclass
 class Batch:
-    """Where and how a study that is made of several runs does them."""
+    """Where and how a study that is made of several runs does them.
+
+    As a context manager, it keeps other writers out of the study's folder.
+    """
 
     out: Folder = None
     reuse: Folder = None
@@ -73,6 +82,18 @@ class Batch:
     force: bool = False
     progress: bool = True
     _stamp: str = ""
+    _stack: ExitStack = field(default_factory=ExitStack)
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            stack.enter_context(interruptible())
+            if self.out is not None:
+                stack.enter_context(held(Path(self.out)))
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._stack.__exit__(*error)
 
     def begin(self, scenarios: Iterable[TroughScenario], *settings: Any) -> None:
         """Find all bad input before the first run. The same study may be written again."""
@@ -81,11 +102,20 @@ class Batch:
             read_inputs(scenario)
         described = json.dumps([[identity(s) for s in scenarios], settings], default=str)
         self._stamp = hashlib.sha256(described.encode()).hexdigest()
-        if self.out is not None:
-            stamp = Path(self.out, _STAMP)
-            refuse_run_folder(Path(self.out))
-            self.force |= stamp.is_file() and stamp.read_bytes() == self._stamp.encode()
-            claim(Path(self.out), [REPORT], self.force)
+        if self.out is None:
+            return
+        out = Path(self.out)
+        refuse_run_folder(out)
+        if self._stamped(out / _FORCED) and not self.force:
+            if not self.resume:
+                raise InputError(f"{out} holds an unfinished study. Go on with --resume.")
+            self.force = True
+        claim(out, [REPORT], self.force or self._stamped(out / _STAMP))
+        if self.force:
+            write_files(out, {_FORCED: self._stamp.encode()}, force=True)
+
+    def _stamped(self, path: Path) -> bool:
+        return path.is_file() and path.read_bytes() == self._stamp.encode()
 
     def result(self, scenario: TroughScenario, name: str) -> TroughResult:
         """A finished result of exactly this scenario and these inputs, or else a new one."""
@@ -94,9 +124,14 @@ class Batch:
             [] if self.reuse is None else [Path(self.reuse), Path(self.reuse, slug(scenario.name))]
         )
         for place in filter(None, [folder, *places]):
+            if not (place / RECORD).is_file():
+                continue
             try:
                 found = load_result(place)
-            except InputError:
+            except InputError as error:
+                if place == folder and not self.force:
+                    raise
+                self._tell(f"{name}: not reused. {error}")
                 continue
             if isinstance(found, TroughResult) and not changes_since(found, scenario):
                 self._tell(f"{name}: unchanged, so {place} is reused.")
@@ -107,16 +142,25 @@ class Batch:
             out=folder,
             workers=self.workers,
             scheduler=self.scheduler,
-            resume=self.resume and folder is not None and not (folder / RECORD).exists(),
+            resume=folder is not None and self._resumes(scenario, folder),
             force=self.force,
             progress=self.progress,
         )
 
+    def _resumes(self, scenario: TroughScenario, folder: Path) -> bool:
+        """A forced study starts afresh where it meets the checkpoint of an earlier one."""
+        if not (self.resume and (folder / CHECKPOINT).is_file()):
+            return False
+        return not (self.force and is_of_another(folder, identity(scenario)))
+
     def finish(self, output: Output) -> None:
         """Write the study's own files."""
         if self.out is not None:
-            output.save(self.out, self.force)
-            Path(self.out, _STAMP).write_bytes(self._stamp.encode())
+            out = Path(self.out)
+            files = output._files() | {_STAMP: self._stamp.encode()}
+            claim(out, files.keys() - {_STAMP}, self.force or self._stamped(out / _STAMP))
+            write_files(out, files, force=True)
+            (out / _FORCED).unlink(missing_ok=True)
 
     def _tell(self, text: str) -> None:
         if self.progress:

@@ -92,6 +92,7 @@ class HeliostatResult(LayoutResult[HeliostatScenario]):
         return sections(self)
 
     def _attach_inputs(self) -> None:
+        self._check_figures()
         dni = self._hourly("dni_w_m2")
         store(
             self.scenario,

@@ -59,6 +59,8 @@ class WindResult(LayoutResult[WindScenario]):
         return sections(self)
 
     def _attach_inputs(self) -> None:
-        store(self.scenario, "rose", ("rose",), Read(self.tables["rose"].astype(float), []))
-        store(self.scenario, "curves", ("turbine",), Read(self.tables["turbine"].astype(float), []))
+        self._check_figures()
+        for what, name in (("rose", "rose"), ("curves", "turbine")):
+            numbers = self.tables[name].select_dtypes("number").astype(float)
+            store(self.scenario, what, (name,), Read(numbers, []))
         Land.attach(self.scenario, self.record["land"])
