@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pymoo.core.duplicate import DefaultDuplicateElimination
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from scipy.spatial.distance import cdist
 
-from csp_moo.search import front, spea2
-from csp_moo.search.evolve import evolve
+from csp_moo.search import crowding, front, spea2
+from csp_moo.search.evolve import NearDuplicates, evolve
 from csp_moo.search.space import Space
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
@@ -209,10 +211,29 @@ def test_thinning_keeps_the_ends(generator, objectives, size):
     assert len(kept & ends) == min(size, len(ends))
 
 
-@given(generators, st.integers(4, 25))
-def test_truncation_equals_the_plain_loop(generator, size):
-    distances = front.scaled_distances(generator.random((25, 3)))
+@given(generators, st.integers(1, 25), st.booleans())
+def test_pairwise_measures_equal_the_plain_tables(generator, size, with_ties):
+    points = generator.integers(4, size=(25, 3)) * 1.0 if with_ties else generator.random((25, 3))
+    distances = cdist(points, points) + np.diag(np.full(25, np.inf))
     alive = list(range(25))
     while len(alive) > size:
-        alive.pop(np.sort(distances[np.ix_(alive, alive)], axis=1)[:, :3].sum(axis=1).argmin())
-    assert front.truncate(distances, size).tolist() == alive
+        nearest = np.sort(distances[np.ix_(alive, alive)], axis=1)[:, : min(3, len(alive) - 1)]
+        alive.pop(nearest.sum(axis=1).argmin())
+    assert crowding.truncate(points, size).tolist() == alive
+    assert crowding.nearest_distances(points) == pytest.approx(distances.min(axis=1))
+    beats = front.dominates(points[:, None], points[None])
+    assert (crowding.raw_fitness(points) == beats.sum(axis=1) @ beats).all()
+
+
+def test_duplicates_are_those_that_pymoo_finds():
+    pop, other = (Population.new(X=x) for x in rng().integers(9, size=(2, 600, 3)) / 9)
+    ours, theirs = (
+        rule.do(pop, other).get("X") for rule in (NearDuplicates(), DefaultDuplicateElimination())
+    )
+    assert 100 < len(ours) < 300
+    assert np.array_equal(ours, theirs)
+
+
+def test_a_large_front_of_many_objectives_keeps_the_size_asked_for():
+    points = rng().dirichlet(np.ones(4), 4100)
+    assert len(front.thin(points, 4000)) == 4000

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.problem import Problem
+from scipy.spatial.distance import cdist
 
+from csp_moo.arrays import BoolArray
 from csp_moo.search.space import Space
 from csp_moo.search.spea2 import PairedSampling, study_spea2
 
@@ -24,6 +27,19 @@ class ScoredProblem(Problem):
     def _evaluate(self, genes: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
         self.generation += 1
         out.update(self.score(genes, self.generation))
+
+
+class NearDuplicates(DuplicateElimination):
+    """pymoo's default rule, a few rows at a time in place of one table of all pairs."""
+
+    def _do(self, pop: Any, other: Any, is_duplicate: BoolArray) -> BoolArray:
+        genes, rows = pop.get("X"), 256
+        known = genes if other is None else other.get("X")
+        for first in range(0, len(genes), rows):
+            same = cdist(genes[first : first + rows], known) <= 1e-16
+            earlier = np.tril(same, first - 1) if other is None else same
+            is_duplicate[first : first + rows] = earlier.any(axis=1)
+        return is_duplicate
 
 
 def evolve(
@@ -46,7 +62,11 @@ def evolve(
     if algorithm == "nsga2":
         from pymoo.algorithms.moo.nsga2 import NSGA2
 
-        search = NSGA2(pop_size=population, sampling=PairedSampling(space))
+        search = NSGA2(
+            pop_size=population,
+            sampling=PairedSampling(space),
+            eliminate_duplicates=NearDuplicates(),
+        )
     else:
         search = study_spea2(space, population, generations)
     problem = ScoredProblem(

@@ -4,6 +4,7 @@ import moocore
 import numpy as np
 
 from csp_moo.arrays import BoolArray, FloatArray, IntArray
+from csp_moo.search.crowding import truncate, z_scaled
 
 _REFERENCE = 1.1  # of hypervolumes, with the front's best at 0 and its worst at 1
 
@@ -21,34 +22,6 @@ def non_dominated(objectives: FloatArray) -> IntArray:
     return first[moocore.is_nondominated(objectives[first])]
 
 
-def scaled_distances(objectives: FloatArray) -> FloatArray:
-    """Distances between z-scored rows, with infinity from a row to itself."""
-    spread = objectives.std(axis=0)
-    spread[np.ptp(objectives, axis=0) == 0] = np.inf  # a constant objective tells nothing apart
-    distances = np.sqrt(sum((z[:, None] - z) ** 2 for z in (objectives / spread).T))
-    np.fill_diagonal(distances, np.inf)
-    return distances
-
-
-def truncate(distances: FloatArray, size: int, protected: IntArray | None = None) -> IntArray:
-    """Drop, one at a time, the row with the smallest summed distance to its three nearest."""
-    distances = distances.copy()
-    alive = np.ones(len(distances), dtype=bool)
-    stale, crowding, reach = alive.copy(), np.zeros(len(alive)), np.zeros(len(alive))
-    for left in range(len(alive), size, -1):
-        count = min(3, left - 1)
-        stale |= alive & (count < 3)
-        nearest = np.partition(distances[stale], count - 1, axis=1)[:, :count]
-        crowding[stale], reach[stale] = np.sort(nearest, axis=1).sum(axis=1), nearest.max(axis=1)
-        if protected is not None:
-            crowding[protected] = np.inf
-        dropped = np.flatnonzero(alive)[crowding[alive].argmin()]
-        alive[dropped] = False
-        stale = alive & (distances[:, dropped] <= reach)
-        distances[:, dropped] = np.inf
-    return np.flatnonzero(alive)
-
-
 def normalised(objectives: FloatArray, front: FloatArray) -> FloatArray:
     """Objectives on the scale on which the front's best is 0 and its worst is 1."""
     span = np.ptp(front, axis=0)
@@ -60,8 +33,8 @@ def thin(front: FloatArray, size: int) -> IntArray:
     scaled, kept = normalised(front, front), np.arange(len(front))
     ends = np.unique(front.argmin(axis=0))
     if front.shape[1] > 3:  # there, hypervolume is too slow to recompute for every removal
-        kept = np.union1d(ends, kept[:: len(kept) // 3000 + 1])
-        return kept[truncate(scaled_distances(front[kept]), size, np.searchsorted(kept, ends))]
+        kept = np.union1d(ends, kept[:: len(kept) // max(3000, 2 * size) + 1])
+        return kept[truncate(z_scaled(front[kept]), size, np.searchsorted(kept, ends))]
     while len(kept) > size:
         added = moocore.hv_contributions(scaled[kept], ref=np.full(front.shape[1], _REFERENCE))
         added[np.isin(kept, ends)] = np.inf

@@ -12,7 +12,8 @@ from pymoo.operators.crossover.sbx import cross_sbx
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from csp_moo.arrays import FloatArray, IntArray
-from csp_moo.search.front import dominates, scaled_distances, truncate
+from csp_moo.search.crowding import nearest_distances, raw_fitness, truncate, z_scaled
+from csp_moo.search.front import dominates
 from csp_moo.search.space import Space
 
 
@@ -50,8 +51,7 @@ class PairedSampling(Sampling):
 
 def fitness(objectives: FloatArray) -> FloatArray:
     """Raw fitness, the summed strength of a design's dominators, plus a density below 1."""
-    beats = dominates(objectives[:, None], objectives[None])
-    return beats.sum(axis=1) @ beats + 1 / (2 + scaled_distances(objectives).min(axis=1))
+    return raw_fitness(objectives) + 1 / (2 + nearest_distances(z_scaled(objectives)))
 
 
 class StrengthSurvival(Survival):
@@ -59,14 +59,14 @@ class StrengthSurvival(Survival):
 
     def _do(self, problem: Any, pop: Any, *, n_survive: int, **_: Any) -> Any:
         objectives = pop.get("F")
-        score, distances = fitness(objectives), scaled_distances(objectives)
+        score, points = fitness(objectives), z_scaled(objectives)
         best = np.flatnonzero(score < 1)
         if len(best) > n_survive:
-            kept = best[truncate(distances[np.ix_(best, best)], n_survive)]
+            kept = best[truncate(points[best], n_survive)]
         else:
             kept = np.argsort(score, kind="stable")[:n_survive]
         survivors = pop[kept]
-        survivors.set("nearest", distances[np.ix_(kept, kept)].min(axis=1))
+        survivors.set("nearest", nearest_distances(points[kept]))
         return survivors
 
 
