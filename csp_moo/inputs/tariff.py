@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from csp_moo.arrays import HOURS_PER_YEAR, BoolArray, FloatArray
+from csp_moo.arrays import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
 from csp_moo.inputs.prices import read_prices
 from csp_moo.inputs.year import hour_starts
 from csp_moo.inputs.zones import FAR_APART_H, standard_offset_h
 from csp_moo.scenario.tariff import (
     HOLIDAY,
-    Period,
     TariffSettings,
     parse_dates,
     parse_days,
@@ -22,6 +21,7 @@ from csp_moo.scenario.weather import parse_zone
 
 _DEFAULT_YEAR = 2018  # starts on a Monday
 _SUNDAY = 6
+_NAMED_PERIODS = 10
 
 
 @dataclass(frozen=True)
@@ -90,37 +90,40 @@ def _with_periods(
         utc = (clock - pd.Timedelta(hours=offset_h)).tz_localize("UTC")
         clock = utc.tz_convert(parse_zone(tariff.timezone)).tz_localize(None)
 
-    price = np.repeat(base, parts)
-    owner = np.full(len(price), -1)
-    for index, period in enumerate(tariff.periods):
-        applies = _applies(period, clock, tariff.holidays)
-        factored = np.repeat(base, parts) * (period.factor or 0)
-        price = np.where(applies, factored if period.price is None else period.price, price)
-        owner[applies] = index
-    for index in sorted(set(range(len(tariff.periods))) - set(np.unique(owner))):
+    owner = _owners(tariff, clock)
+    # The last entry serves the times that no period owns.
+    fixed = np.array([np.nan if p.price is None else p.price for p in tariff.periods] + [np.nan])
+    factor = np.array([period.factor or 0 for period in tariff.periods] + [1.0])
+    price = np.where(np.isnan(fixed[owner]), np.repeat(base, parts) * factor[owner], fixed[owner])
+    idle = np.setdiff1d(np.arange(len(tariff.periods)), owner)
+    for index in idle[:_NAMED_PERIODS]:
         notices.append(
             f"tariff.periods.{index} sets no price: it never applies, or a later one wins."
         )
+    if len(idle) > _NAMED_PERIODS:
+        notices.append(f"{len(idle) - _NAMED_PERIODS:,} more period(s) set no price.")
     if tariff.holidays and not any(period.days for period in tariff.periods):
         notices.append("tariff.holidays changes nothing, because no period names days.")
     by_hour = price.reshape(-1, parts)
     return np.where(np.ptp(by_hour, axis=1) == 0, by_hour[:, 0], by_hour.mean(axis=1))
 
 
-def _applies(period: Period, clock: pd.DatetimeIndex, holidays: tuple[str, ...]) -> BoolArray:
-    date = np.asarray(clock.month * 100 + clock.day)
-    minute = np.asarray(clock.hour * 60 + clock.minute)
-    applies = np.ones(len(clock), dtype=bool)
-    if period.hours:
-        applies &= _within(minute, [(a, b - 1) for a, b in map(parse_hours, period.hours)])
-    if period.dates:
-        applies &= _within(date, list(map(parse_dates, period.dates)))
-    if period.days:
-        days = set().union(*map(parse_days, period.days))
-        holiday = _within(date, list(map(parse_dates, holidays)))
-        weekday = np.where(holiday, _SUNDAY, clock.day_of_week)
-        applies &= np.isin(weekday, list(days)) | (holiday & (HOLIDAY in days))
-    return applies
+def _owners(tariff: TariffSettings, clock: pd.DatetimeIndex) -> IntArray:
+    """The last period that applies at each time, or -1, from a table of days by minutes."""
+    day_index, days = pd.factorize(clock.normalize())
+    date, minute = np.asarray(days.month * 100 + days.day), np.arange(1440)
+    holiday = _within(date, list(map(parse_dates, tariff.holidays)))
+    weekday = np.where(holiday, _SUNDAY, days.day_of_week)
+    owner = np.full((len(days), len(minute)), -1, np.int16)
+    for index, period in enumerate(tariff.periods):
+        on_day = _within(date, list(map(parse_dates, period.dates)) or [(101, 1231)])
+        if period.days:
+            named = set().union(*map(parse_days, period.days))
+            on_day &= np.isin(weekday, list(named)) | (holiday & (HOLIDAY in named))
+        spans = [(start, end - 1) for start, end in map(parse_hours, period.hours)]
+        claim = np.where(_within(minute, spans or [(0, 1439)]), index, -1).astype(owner.dtype)
+        owner[on_day] = np.maximum(owner[on_day], claim)
+    return owner[day_index, clock.hour * 60 + clock.minute].astype(np.int64)
 
 
 def _within(values: np.ndarray, spans: list[tuple[int, int]]) -> BoolArray:

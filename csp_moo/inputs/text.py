@@ -1,15 +1,11 @@
 """The one place where a user's file becomes text, whatever saved it."""
 
 import codecs
-import datetime
-import io
 import re
-import warnings
-import zipfile
 from pathlib import Path
-from typing import Any
 
 from csp_moo.errors import InputError
+from csp_moo.inputs.workbook import sheet_as_text
 
 MAX_DATA_BYTES = 200_000_000
 _CHUNK_BYTES = 2_000_000
@@ -23,9 +19,9 @@ _MARKS = (
 _FROM_CP1252 = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 
 
-def too_large(path: Path, limit_bytes: int, how: str = "") -> InputError:
+def too_large(path: Path, limit_bytes: int) -> InputError:
     """The refusal of input past a size limit."""
-    return InputError(f"{path} is over the limit of {limit_bytes / 1e6:g} MB{how}. Cut it down.")
+    return InputError(f"{path} is over the limit of {limit_bytes / 1e6:g} MB. Cut it down.")
 
 
 def data_files(path: Path) -> list[Path]:
@@ -77,55 +73,8 @@ def decode(data: bytes, path: Path) -> str:
 def read_data(path: Path) -> str:
     """A data file as text. A workbook's first filled sheet becomes tab-separated lines."""
     data = read_bytes(path)
-    text = _sheet_as_text(data, path) if data.startswith(b"PK\x03\x04") else decode(data, path)
+    is_archive = data.startswith(b"PK\x03\x04")
+    text = sheet_as_text(data, path, MAX_DATA_BYTES) if is_archive else decode(data, path)
     if not text.strip():
         raise InputError(f"{path} is empty.")
     return text
-
-
-def _sheet_as_text(data: bytes, path: Path) -> str:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_DATA_BYTES:
-                raise too_large(path, MAX_DATA_BYTES, " once unpacked")
-        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            # A cover sheet may come first, so take the first long sheet, or else the first filled.
-            first = ""
-            for sheet in sheets:
-                text = _lines(sheet, path)
-                if text.strip().count("\n") > 100:
-                    return text
-                first = first if "\t" in first else text if text.strip() else first
-            return first
-    except InputError:
-        raise
-    except Exception:  # openpyxl has no error type of its own for damaged files
-        raise InputError(
-            f"{path} is an archive, but no readable .xlsx. Unpack it, or save it as CSV."
-        ) from None
-
-
-def _lines(sheet: Any, path: Path) -> str:
-    sheet.reset_dimensions()  # some writers state a wrong size
-    lines, size = [], 0
-    for row in sheet.iter_rows(values_only=True):
-        lines.append("\t".join(map(_cell, row)).rstrip("\t"))
-        size += len(lines[-1]) + len(row)
-        if size > MAX_DATA_BYTES:
-            raise too_large(path, MAX_DATA_BYTES, " once unpacked")
-    return "\n".join(lines)
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, datetime.datetime) and value.year <= 1900:  # how 24:00 is stored
-        value = value - datetime.datetime(1899, 12, 31)
-    if isinstance(value, datetime.timedelta):
-        minutes = round(value.total_seconds() / 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}"
-    if isinstance(value, float) and re.fullmatch(r"-?\d+\.\d{3}", repr(value)):
-        return f"{value!r}0"  # so that its point cannot be taken for a thousands mark
-    return "" if value is None else re.sub(r"[\t\r\n]", " ", str(value))

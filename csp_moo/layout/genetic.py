@@ -72,5 +72,11 @@ def evolve(
     )
     problem = ScoredProblem(score, n_var=first.shape[1], n_obj=objectives)
     algorithm.setup(problem, termination=("n_gen", search.generations), seed=search.seed)
-    algorithm.run()
+    while algorithm.has_next():
+        algorithm.next()
+        # A survivor's arrays are views, which would keep all of its generation in memory.
+        algorithm.off = None
+        for member in algorithm.pop:
+            arrays = {"X": member.X, **member.data}
+            member.set_by_dict(**{k: v.copy() for k, v in arrays.items() if np.ndim(v)})
     return algorithm.pop

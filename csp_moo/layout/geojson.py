@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,30 +13,21 @@ from shapely.geometry import shape
 
 from csp_moo.errors import InputError
 from csp_moo.inputs.text import decode, read_bytes
-from csp_moo.layout.settings import MAX_COORDINATE_M
+from csp_moo.layout.crs import check_crs
+from csp_moo.layout.polygons import check_tangle, checked
+from csp_moo.layout.settings import MAX_COORDINATE_M, MAX_CORNERS
 
 _BARRIER_WORDS = {"barrier", "exclusion", "excluded", "obstacle"}
-_MAX_CORNERS = 20_000
-
-
-def checked(polygon: Any, where: str) -> Any:
-    """A polygon with an inside. Repairing one would be a guess at what was meant."""
-    if not polygon.is_valid or polygon.area == 0:
-        reason = shapely.is_valid_reason(polygon).replace("[", " at [").lower()
-        raise InputError(
-            f"{where} is a broken polygon ({'no area' if polygon.is_valid else reason}). "
-            "List its corners in order, so that its edges do not cross."
-        )
-    return polygon
+_MAX_BYTES = 20_000_000  # parsed, JSON takes up to 30 times its size
 
 
 def read_geojson(path: Path) -> Any:
     """The file's polygons, less their holes and the features that are marked as barriers."""
-    text = decode(read_bytes(path), path)
+    text = decode(read_bytes(path, _MAX_BYTES), path)
     try:
         with np.errstate(invalid="ignore"):
             document = json.loads(text)
-            features = list(_features(document, {}))
+            features = list(islice(_features(document, {}), MAX_CORNERS + 1))
     except (
         ValueError,
         LookupError,
@@ -49,21 +41,23 @@ def read_geojson(path: Path) -> Any:
             f"{path} is not valid GeoJSON ({str(error)[:100]}). Export it again."
         ) from None
     corners = shapely.get_coordinates([geometry for geometry, _ in features] or shapely.Point())
-    if len(corners) > _MAX_CORNERS or not (np.abs(corners) <= MAX_COORDINATE_M).all():
-        raise InputError(f"{path} needs finite coordinates, and {_MAX_CORNERS:,} at the most.")
-    if re.search("3857|900913|3395", str(document.get("crs"))):
-        raise InputError(f"{path} is in Mercator's projection, which stretches lengths. Use UTM.")
+    too_many = max(len(corners), len(features)) > MAX_CORNERS
+    if too_many or not (np.abs(corners) <= MAX_COORDINATE_M).all():
+        raise InputError(f"{path} needs finite coordinates, and {MAX_CORNERS:,} at the most.")
+    check_crs(document, corners, path)
+    widths_m = [_width_m(geometry, marks) for geometry, marks in features]
+    check_tangle([geometry for geometry, _ in features], str(path), widths_m)
 
     plots, barriers = {}, []
-    for number, (geometry, marks) in enumerate(features, 1):
-        where = f"{path}, shape {number},"
-        if shapely.get_dimensions(geometry) == 2 and not _is_barrier(marks):
+    for number, ((geometry, marks), width_m) in enumerate(zip(features, widths_m, strict=True), 1):
+        where, dimensions = f"{path}, shape {number},", shapely.get_dimensions(geometry)
+        if dimensions == 2 and not _is_barrier(marks):
             plots[where] = checked(geometry, where)
-        elif shapely.get_dimensions(geometry) == 2:
+        elif dimensions == 2:
             barriers.append(checked(geometry, where))
-        elif re.fullmatch(r"\d{1,6}(\.\d*)?", width := str(marks.get("width_m"))) and float(width):
-            barriers.append(geometry.buffer(float(width) / 2))
-        elif shapely.get_dimensions(geometry) == 1 or _is_barrier(marks) or width != "None":
+        elif width_m:
+            barriers.append(geometry.buffer(width_m / 2))
+        elif dimensions == 1 or _is_barrier(marks) or marks.get("width_m") is not None:
             raise InputError(
                 f"{where} has no area. Make it a polygon, or, for a barrier, give it the "
                 'property "width_m", a number.'
@@ -71,7 +65,11 @@ def read_geojson(path: Path) -> Any:
     if not plots:
         raise InputError(f"{path} has no polygon of land. Add the boundary.")
     names, polygons = list(plots), list(plots.values())
-    for one, two in shapely.STRtree(polygons).query(polygons, "intersects").T:
+    if any(widths_m):
+        check_tangle(polygons + barriers, str(path))
+    tree = shapely.STRtree(polygons)
+    pairs = ((i, k) for i, plot in enumerate(polygons) for k in tree.query(plot, "intersects"))
+    for one, two in pairs:
         larger, smaller = polygons[one], polygons[two]
         overlap = larger.intersection(smaller).area / smaller.area  # a sliver is a shared edge
         if larger.area >= smaller.area and overlap > 0.01 and not larger.equals(smaller):
@@ -91,6 +89,13 @@ def _features(node: Any, marks: dict[str, Any]) -> Iterator[tuple[Any, dict[str,
             yield from _features(part, marks)
     else:
         yield shapely.force_2d(shape(node)), marks
+
+
+def _width_m(geometry: Any, marks: dict[str, Any]) -> float:
+    """Of a line or a point; 0 if it has none."""
+    width = str(marks.get("width_m"))
+    is_given = shapely.get_dimensions(geometry) < 2 and re.fullmatch(r"\d{1,6}(\.\d*)?", width)
+    return float(width) if is_given else 0.0
 
 
 def _is_barrier(marks: dict[str, Any]) -> bool:

@@ -12,8 +12,9 @@ import shapely
 from csp_moo.arrays import BoolArray, FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import recall, store
-from csp_moo.layout.geojson import checked, read_geojson
+from csp_moo.layout.geojson import read_geojson
 from csp_moo.layout.points import Room, merged
+from csp_moo.layout.polygons import check_tangle, checked
 from csp_moo.layout.settings import LandSettings
 
 GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
@@ -172,9 +173,10 @@ def _polygons(settings: LandSettings) -> Any:
     if isinstance(settings.boundary_m, float):
         plot = shapely.Point(0, 0).buffer(2 * settings.boundary_m, cap_style="square")
     else:
-        plot = checked(shapely.Polygon(settings.boundary_m), "land.boundary_m")
-    barriers = [
-        checked(shapely.Polygon(corners), f"land.barriers_m.{index}")
-        for index, corners in enumerate(settings.barriers_m)
-    ]
+        plot = shapely.Polygon(settings.boundary_m)
+    barriers = [shapely.Polygon(corners) for corners in settings.barriers_m]
+    check_tangle([plot, *barriers], "The land")
+    checked(plot, "land.boundary_m")
+    for index, barrier in enumerate(barriers):
+        checked(barrier, f"land.barriers_m.{index}")
     return plot.difference(shapely.union_all(barriers)) if barriers else plot

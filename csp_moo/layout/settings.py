@@ -7,6 +7,8 @@ from pydantic import Field, ValidationError, WrapValidator, model_validator
 from csp_moo.scenario.base import MAX_DESIGNS, Section, key
 
 MAX_COORDINATE_M = 1e8
+MAX_CORNERS = 20_000
+MAX_POINTS = 6_250_000  # in all the layouts of a generation
 Coordinate = Annotated[float, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
 Corners = Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3)]
 
@@ -46,6 +48,9 @@ class LandSettings(Section):
     def _has_a_boundary(self) -> Self:
         if self.boundary_m is None and self.file is None:
             raise ValueError("needs land.boundary_m or land.file")
+        boundary = self.boundary_m if isinstance(self.boundary_m, tuple) else ()
+        if len(boundary) + sum(map(len, self.barriers_m)) > MAX_CORNERS:
+            raise ValueError(f"has over {MAX_CORNERS:,} corners, the limit. Simplify its polygons")
         return self
 
 
@@ -61,6 +66,14 @@ class LayoutSearch(Section):
     def size(self) -> int:
         """The layouts that the genetic algorithm tries. All other effort is in proportion."""
         return self.population * self.generations
+
+    def check_points(self, count: int, name: str) -> None:
+        """Refuse a generation of layouts that would not fit in memory."""
+        if self.population * count > MAX_POINTS:
+            raise ValueError(
+                f"search.population x {name} is over {MAX_POINTS:,}, the limit. Lower "
+                f"search.population to {MAX_POINTS // count:,}"
+            )
 
     @model_validator(mode="after")
     def _within_the_limit(self) -> Self:

@@ -14,9 +14,11 @@ from csp_moo.inputs.stored import without_files
 from csp_moo.inputs.text import decode, read_bytes
 from csp_moo.scenario.base import Scenario
 from csp_moo.scenario.messages import validated
+from csp_moo.scenario.size import check_toml, check_values
 
 MAX_SCENARIO_BYTES = 1_000_000
 MAX_EXTENDS = 16
+MAX_SWEEP_VALUES = 1000
 AnyScenario = TypeVar("AnyScenario", bound=Scenario)
 Document = dict[str, Any]
 
@@ -55,7 +57,12 @@ def overridden(scenario: AnyScenario, overrides: Mapping[str, Any]) -> AnyScenar
 def parse_value(text: str) -> Any:
     """A TOML value, or else the text itself."""
     try:
+        check_toml(text, quoted(text))
         document = tomllib.loads(f"value = {text}")
+    except InputError:
+        if text.startswith(("[", "{")):
+            raise
+        return text
     except (ValueError, RecursionError):
         return text
     return document["value"] if len(document) == 1 else text
@@ -76,12 +83,18 @@ def parse_sweep(text: str) -> tuple[str, list[Any]]:
         raise InputError(f"--sweep {quoted(text)} needs the form section.key=a,b,c.")
     values = parse_value(f"[{listed}]")
     if not isinstance(values, list):
-        return key.strip(), [parse_value(part.strip()) for part in listed.split(",")]
-    return key.strip(), values[0] if len(values) == 1 and isinstance(values[0], list) else values
+        values = [parse_value(part.strip()) for part in listed.split(",")]
+    elif len(values) == 1 and isinstance(values[0], list):
+        values = values[0]
+    if len(values) > MAX_SWEEP_VALUES:
+        raise InputError(f"--sweep has over {MAX_SWEEP_VALUES:,} values, the limit. Split it.")
+    check_values({key.strip(): values}, "--sweep")
+    return key.strip(), values
 
 
 def _find(name: str, folder: Path, skip: Path | None = None) -> Path:
     """A file in the folder, or else a shipped scenario. A file may extend its shipped namesake."""
+    _check_length(name, "The scenario")
     known = shipped.scenarios()
     path = folder / Path(name).expanduser()
     candidates = [path, Path(f"{path}.toml")]
@@ -95,7 +108,14 @@ def _find(name: str, folder: Path, skip: Path | None = None) -> Path:
     raise InputError(f"{path} is no scenario file or shipped scenario. {did_you_mean(name, known)}")
 
 
-def _read(path: Path, children: tuple[Path, ...]) -> Document:
+def _check_length(name: str, what: str) -> None:
+    """No file system takes more, and pathlib raises if it is asked about such a name."""
+    parts = re.split(rb"[/\\]", name.encode(errors="replace"))
+    if len(name) > 3000 or max(map(len, parts)) > 255:
+        raise InputError(f"{what}: {quoted(name)} is too long for a file's name. Check it.")
+
+
+def _read(path: Path, children: tuple[Path, ...], values: int = 0) -> Document:
     if path.resolve() in children:
         chain = " > ".join(file.name for file in (*children, path))
         raise InputError(f"extends goes in a circle: {chain}. Remove one of them.")
@@ -104,7 +124,10 @@ def _read(path: Path, children: tuple[Path, ...]) -> Document:
             f"{children[0]}: extends is over {MAX_EXTENDS} deep, the limit. Merge some."
         )
     try:
-        document = tomllib.loads(decode(read_bytes(path, MAX_SCENARIO_BYTES), path))
+        text = decode(read_bytes(path, MAX_SCENARIO_BYTES), path)
+        check_toml(text, path)
+        document = tomllib.loads(text)
+        values = check_values(document, path, values)
         document = _with_paths(document, "", path.parent)
     except InputError:
         raise
@@ -119,7 +142,7 @@ def _read(path: Path, children: tuple[Path, ...]) -> Document:
     if not isinstance(base, str):
         raise InputError(f"{path}: extends should name one scenario, in quotes.")
     parent = _find(base.replace("\\", "/"), path.parent, skip=path.resolve())
-    merged = _read(parent, (*children, path.resolve()))
+    merged = _read(parent, (*children, path.resolve()), values)
     for own in ("name", "description"):
         merged.pop(own, None)
     _drop_replaced_prices(merged, document)
@@ -157,6 +180,7 @@ def _with_paths(value: Any, key: str, folder: Path) -> Any:
     if not re.search(r"(^|[._])file$", key) or not isinstance(value, str | os.PathLike):
         return value
     text = os.fspath(value)
+    _check_length(text, key)
     if text in shipped.weather() and not (folder / text).is_file():
         return text
     if not text.strip() or "\0" in text:
@@ -166,6 +190,7 @@ def _with_paths(value: Any, key: str, folder: Path) -> Any:
 
 def _override(document: Document, overrides: Mapping[str, Any]) -> Document:
     """Change the document, and give the changes with their paths resolved."""
+    check_values(overrides, "The change of settings")
     changes = {key: _with_paths(copy.deepcopy(v), key, Path()) for key, v in overrides.items()}
     tariff = {"price": changes.get("tariff.price")}
     if any(key.startswith("tariff.series") for key in changes):

@@ -49,6 +49,8 @@ def _fault(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
         return f"{key[:80]} is not a key. {_nearest(model, fault['loc'])}"
     if fault["type"] == "missing":
         return f"{key} is missing."
+    if fault["type"] == "too_long" and (most := fault["ctx"]["max_length"]) > 2:  # no pair
+        return f"{key} has over {most:,} entries, the limit. Shorten it."
     cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
     cause = _PLAINER.get(fault["type"], cause[0].lower() + cause[1:]).rstrip(".")
     cause += "" if cause.endswith("?") else "."

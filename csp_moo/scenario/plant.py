@@ -1,10 +1,13 @@
 """The `field`, `block` and `storage` sections. Defaults are from Vogelsang (2014)."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from csp_moo.scenario.base import Section, key
+
+MAX_COEFFICIENTS = 50
+Curve = Annotated[tuple[float, ...], Field(min_length=1, max_length=MAX_COEFFICIENTS)]
 
 
 class FieldSettings(Section):
@@ -12,10 +15,9 @@ class FieldSettings(Section):
 
     optical_efficiency: float = key(0.78, "At normal incidence, clean.", gt=0, le=1)
     cleanliness: float = key(0.98, "Share left after soiling.", gt=0, le=1)
-    incidence_curve: tuple[float, ...] = key(
+    incidence_curve: Curve = key(
         (1, 0.00010596, -0.00017091),
         "Polynomial in the incidence angle in degrees; includes the cosine.",
-        min_length=1,
     )
     focal_length_m: float = key(1.71, "For the end loss.", ge=0, le=100)
     collector_length_m: float = key(150, "For the end loss.", gt=0, le=1e4)
@@ -25,8 +27,8 @@ class FieldSettings(Section):
     fluid_temperature_c: float = key(342, "Mean over the field.", ge=50, le=1000)
     receiver_loss_w_m2_k2: float = key(0.00047, "Times (fluid - air) squared.", ge=0, le=1)
     piping_loss_w_m2: float = key(10, "Times `piping_loss_curve`.", ge=0, le=1000)
-    piping_loss_curve: tuple[float, ...] = key(
-        (0, 0.001693, -1.683e-5, 6.78e-8), "Polynomial in fluid - air, in K.", min_length=1
+    piping_loss_curve: Curve = key(
+        (0, 0.001693, -1.683e-5, 6.78e-8), "Polynomial in fluid - air, in K."
     )
     cooling_w_m2: float = key(15, "Heat owed for each idle hour.", ge=0, le=1000)
     max_cooling_hours: float = key(10, "The debt stops growing after this.", ge=0, le=1000)
@@ -54,26 +56,22 @@ class BlockSettings(Section):
     max_heat_load: float = key(1.1, "Most heat.", gt=0, le=3)
     no_load_heat: float = key(0.04991483, "The heat line's intercept.", ge=0, lt=1)
     heat_per_load: float = key(0.95293583, "The heat line's slope.", ge=0.1, le=3)
-    part_load_curve: tuple[float, ...] = key(
+    part_load_curve: Curve = key(
         (0.76623377, 0.56277056, -0.50909091, 0.18008658),
         "Relative efficiency as a polynomial in load; replaces the line in `solar_driven`.",
-        min_length=1,
     )
-    temperature_curve: tuple[float, ...] = key(
+    temperature_curve: Curve = key(
         (1.00873, 0.00435842, -0.000251023, -9.02403e-7, 4.8203e-8),
         "Factor on gross power, as a polynomial in the air temperature in °C.",
-        min_length=1,
     )
     temperature_range_c: tuple[float, float] | None = key(
         None, "Beyond it, that factor is held. Unset: 0 to 54 for the default curve, else none."
     )
-    pump_curve: tuple[float, ...] = key(
-        (-0.036, 0.242, 0.794), "Part-load polynomial of all pumps and the cooling.", min_length=1
+    pump_curve: Curve = key(
+        (-0.036, 0.242, 0.794), "Part-load polynomial of all pumps and the cooling."
     )
     balance_of_plant_share: float = key(0.02467, "Draw at full load, of rated power.", ge=0, le=1)
-    balance_of_plant_curve: tuple[float, ...] = key(
-        (0.483, 0.517), "Its part-load polynomial.", min_length=1
-    )
+    balance_of_plant_curve: Curve = key((0.483, 0.517), "Its part-load polynomial.")
     cooling_share: float = key(0.017045, "Draw at full load, of rated power.", ge=0, le=1)
     idle_consumption_mw: float = key(0, "Own consumption in each hour off.", ge=0, le=1e4)
     availability: float = key(0.96, "Factor on net energy.", gt=0, le=1)

@@ -5,12 +5,14 @@ import re
 from collections.abc import Callable
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from csp_moo.scenario.base import Section, key
 from csp_moo.scenario.weather import DateOrder, TimeLabel, TimeZone
 
 HOLIDAY = 7
+MAX_PERIODS = 10_000  # more than one for each hour of the year
+MAX_SPANS = 2000
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_GROUPS = {"weekday": {0, 1, 2, 3, 4}, "weekend": {5, 6}, "holiday": {HOLIDAY}}
 
@@ -69,9 +71,10 @@ def _without_year(value: Any) -> list[Any]:
     return [re.sub(r"^\d{4}-(?=\d\d-\d\d$)", "", str(item)) for item in _listed(value)]
 
 
-Hours = Annotated[tuple[str, ...], BeforeValidator(_listed), _spelt_like(parse_hours)]
-Days = Annotated[tuple[str, ...], BeforeValidator(_listed), _spelt_like(parse_days)]
-Dates = Annotated[tuple[str, ...], BeforeValidator(_without_year), _spelt_like(parse_dates)]
+_Texts = Annotated[tuple[str, ...], Field(max_length=MAX_SPANS)]
+Hours = Annotated[_Texts, BeforeValidator(_listed), _spelt_like(parse_hours)]
+Days = Annotated[_Texts, BeforeValidator(_listed), _spelt_like(parse_days)]
+Dates = Annotated[_Texts, BeforeValidator(_without_year), _spelt_like(parse_dates)]
 
 
 class Period(Section):
@@ -129,7 +132,7 @@ class TariffSettings(Section):
     )
     holidays: Dates = key((), 'Dates such as `"12-25"`. They count as Sundays and as `"holidays"`.')
     note: str = key("", "A caveat on the prices, shown with every result.")
-    periods: tuple[Period, ...] = ()
+    periods: tuple[Period, ...] = Field((), max_length=MAX_PERIODS)
     series: Series | None = None
 
     @model_validator(mode="after")

@@ -18,7 +18,7 @@ def parse_zone(name: str) -> datetime.tzinfo:
             return ZoneInfo(name)
         offset = datetime.timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
         return datetime.timezone(-offset if fixed[1] == "-" else offset)
-    except (KeyError, ValueError, OSError):
+    except (KeyError, ValueError, OSError, RecursionError):
         raise ValueError('should be a time zone such as "Europe/Madrid" or "UTC+1"') from None
 
 

@@ -10,6 +10,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 
 from csp_moo.arrays import FloatArray
+from csp_moo.layout.batches import mapped
 from csp_moo.layout.genetic import evolve
 from csp_moo.layout.points import filled, mutated
 from csp_moo.search.front import non_dominated, thin
@@ -37,16 +38,17 @@ class _Crossover(Crossover):
     def do(
         self, problem: Any, pop: Any, *_: Any, random_state: Any = None, **__: Any
     ) -> Population:
-        items = [
+        items = (
             [
                 self.kind,
                 *(np.concatenate([p.get(key) for p in pair]).tolist() for key in ("X", "goodness")),
                 int(random_state.integers(2**62)),
             ]
             for pair in pop
-        ]
-        children = self.runner.map(child, self.case, items, steps=0)
-        return Population.new(X=np.reshape(children, (len(items), -1)))
+        )
+        children = mapped(self.runner, child, self.case, items, 2 * self.case.count, steps=0)
+        genes = np.fromiter(map(np.ravel, children), (float, 2 * self.case.count), len(pop))
+        return Population.new(X=genes)
 
 
 class _Mutation(Mutation):
@@ -54,9 +56,13 @@ class _Mutation(Mutation):
         super().__init__()
         self.room, self.share = case.land.room, float(share)
 
-    def _do(self, problem: Any, genes: Any, *_: Any, random_state: Any = None, **__: Any) -> Any:
-        moved = [mutated(self.room, row.reshape(-1, 2), self.share, random_state) for row in genes]
-        return np.reshape(moved, genes.shape)
+    def do(self, problem: Any, pop: Any, *_: Any, random_state: Any = None, **__: Any) -> Any:
+        """In place, since pymoo's way copies the generation twice."""
+        for member in pop:
+            points = member.X.reshape(-1, 2)
+            member.X[:] = mutated(self.room, points, self.share, random_state).ravel()
+        random_state.random(len(pop))  # pymoo's draw of who mutates, so that a seed means the same
+        return pop
 
 
 def patterns(case: Case, search: HeliostatSearch, runner: Runner) -> list[tuple[str, FloatArray]]:
@@ -97,7 +103,8 @@ def breed(
 
     def score(genes: FloatArray, generation: int) -> dict[str, Any]:
         layouts = genes.reshape(len(genes), -1, 2)
-        each = np.array(runner.map(goodness, case, layouts.tolist()))
+        found = mapped(runner, goodness, case, (points.tolist() for points in layouts), case.count)
+        each = np.fromiter(found, np.dtype((float, (case.count,))), len(layouts))
         efficiency, area_m2 = each.mean(axis=1), [footprint(points).area for points in layouts]
         row = {"generation": generation, "annual_efficiency": efficiency, "land_area_m2": area_m2}
         batches.append(pd.DataFrame(row))

@@ -131,3 +131,8 @@ class HeliostatScenario(TowerScenario):
         if weather and "file" not in weather.model_fields_set:
             raise ValueError("needs weather.file. To move a clear sky, set clear_sky.latitude")
         return weather
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        self.search.check_points(self.heliostat.count, "heliostat.count")
+        return self

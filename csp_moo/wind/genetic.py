@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pymoo.core.crossover import Crossover
+from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.mutation import Mutation
 from pymoo.core.repair import Repair
 
 from csp_moo.arrays import BoolArray, FloatArray
+from csp_moo.layout.batches import mapped
 from csp_moo.layout.genetic import evolve
 from csp_moo.layout.points import spaced
 from csp_moo.search.runner import Runner
@@ -17,6 +19,7 @@ from csp_moo.wind.settings import MAX_TURBINES
 from csp_moo.wind.sound import loads
 
 _NEAR_PLACES = 12
+_CUTS_AT_ONCE = 256
 
 
 class _Cut(Crossover):
@@ -29,9 +32,14 @@ class _Cut(Crossover):
     def _do(
         self, problem: Any, bits: BoolArray, *_: Any, random_state: Any = None, **__: Any
     ) -> Any:
-        heights = random_state.normal(size=(bits.shape[1], 2)) @ self.places.T
-        levels = random_state.uniform(heights.min(axis=1), heights.max(axis=1))
-        return np.where(heights > levels[:, None], bits[0], bits[1])[None]
+        normals = random_state.normal(size=(bits.shape[1], 2))
+        children = np.empty_like(bits[0])
+        for first in range(0, len(normals), _CUTS_AT_ONCE):
+            rows = slice(first, first + _CUTS_AT_ONCE)
+            heights = normals[rows] @ self.places.T
+            levels = random_state.uniform(heights.min(axis=1), heights.max(axis=1))
+            children[rows] = np.where(heights > levels[:, None], bits[0, rows], bits[1, rows])
+        return children[None]
 
 
 class _Flips(Mutation):
@@ -86,12 +94,28 @@ class _Valid(Repair):
         return valid
 
 
+class _Repeats(DuplicateElimination):
+    """Equal rows of bits, found without pymoo's table of all distances."""
+
+    def _do(self, pop: Any, other: Any, is_duplicate: BoolArray) -> BoolArray:
+        def packed(member: Any) -> bytes:
+            return np.packbits(member.X.astype(bool)).tobytes()
+
+        seen = set() if other is None else set(map(packed, other))
+        for index, bits in enumerate(map(packed, pop)):
+            is_duplicate[index] = bits in seen
+            seen.add(bits)
+        return is_duplicate
+
+
 def breed(case: Case, places: FloatArray, runner: Runner) -> tuple[FloatArray, pd.DataFrame]:
     """The layout of most NPV on the grid, and the figures of every layout tried."""
-    search, batches = case.scenario.search, []
+    search = case.scenario.search
+    batches: list[pd.DataFrame] = []
 
     def score(bits: BoolArray, generation: int) -> dict[str, Any]:
-        rows = runner.map(brief_score, case, [places[row].tolist() for row in bits.astype(bool)])
+        layouts = (places[row.astype(bool)].tolist() for row in bits)
+        rows = mapped(runner, brief_score, case, layouts, fitting)
         batches.append(pd.DataFrame([{"generation": generation} | row for row in rows]))
         return {"F": -batches[-1]["npv_million"].to_numpy()}
 
@@ -103,13 +127,13 @@ def breed(case: Case, places: FloatArray, runner: Runner) -> tuple[FloatArray, p
     shares = np.linspace(0.1, 1.3, search.population)[:, None] * fitting / len(places)
     with runner.stage("Searching", search.size):
         last = evolve(
-            rng.random((search.population, len(places))) < shares,
+            np.array([rng.random(len(places)) < share for share in shares]),
             score,
             search,
             crossover=_Cut(places),
             mutation=_Flips(places),
             repair=_Valid(case, places),
-            eliminate_duplicates=True,
+            eliminate_duplicates=_Repeats(),
         )
     return places[last[last.get("F").argmin()].X.astype(bool)], pd.concat(
         batches, ignore_index=True

@@ -15,6 +15,7 @@ from csp_moo.wind.settings import MAX_TURBINES
 from csp_moo.wind.sound import levels_db, loads, quietened
 
 _USUAL_PLACES, _MAX_PLACES = 500, 20_000
+_MAX_BITS = 60_000_000  # in a generation of the genetic algorithm
 
 
 def grid(case: Case) -> FloatArray:
@@ -29,6 +30,14 @@ def grid(case: Case) -> FloatArray:
         raise InputError(
             f"A grid of {step_m:.4g} m has {len(places):,} places on this land, and needs 1 to "
             f"{_MAX_PLACES:,}. Change search.grid_step_m."
+        )
+    if (
+        not case.scenario.turbine.count
+        and case.scenario.search.population * len(places) > _MAX_BITS
+    ):
+        raise InputError(
+            f"search.population x the grid's {len(places):,} places is over {_MAX_BITS:,}, the "
+            "limit. Lower search.population, or raise search.grid_step_m."
         )
     worst = loads(case.sound, places).max(axis=1, initial=0)
     if worst.min() > 1:

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from csp_moo.arrays import FloatArray
+from csp_moo.layout.batches import mapped
 from csp_moo.search.runner import Runner
 from csp_moo.wind.case import Case
 from csp_moo.wind.places import quietest, regular, sheared
@@ -51,15 +52,16 @@ def fixed_count(
     rng, rows = np.random.default_rng([search.seed, 1]), []
     with runner.stage("Trying lattices", search.population):
         tries = [[index, 5 * search.generations] for index in range(search.population)]
-        starts = runner.map(sheared, case, tries)
-    fallback = [] if all(starts) else quietest(case, count, places).tolist()
-    layouts = [start[0] if start else fallback for start in starts]
+        starts = [np.array(s[0] if s else []) for s in mapped(runner, sheared, case, tries, count)]
+    fallback = places[:0] if all(map(len, starts)) else quietest(case, count, places)
+    layouts = [points if len(points) else fallback for points in starts]
     with runner.stage("Searching", search.size):
         for generation in range(1, search.generations + 1):
             shared = [generation / search.generations, int(search.refine_moves)]
-            found = runner.map(
-                cooled, case, [[p, *shared, int(rng.integers(2**62))] for p in layouts]
-            )
+            items = ([points.tolist(), *shared, int(rng.integers(2**62))] for points in layouts)
+            found = [
+                (np.array(p), value) for p, value in mapped(runner, cooled, case, items, count)
+            ]
             found.sort(key=lambda entry: -entry[1])
             rows += [
                 (generation, count, value * count * case.free_mwh, value) for _, value in found
@@ -67,7 +69,7 @@ def fixed_count(
             copied = min(search.elite, len(found) // 2)
             layouts = [points for points, _ in found[:copied] + found[: len(found) - copied]]
     columns = ["generation", "count", "annual_energy_mwh", "park_efficiency"]
-    return [np.array(points) for points, _ in found], pd.DataFrame(rows, columns=columns)
+    return [points for points, _ in found], pd.DataFrame(rows, columns=columns)
 
 
 def other_counts(case: Case, places: FloatArray, best: FloatArray) -> list[FloatArray]:

@@ -2,15 +2,19 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from csp_moo.layout.settings import Coordinate, LandSettings, LayoutSearch
 from csp_moo.scenario.base import Scenario, Section, key, required_section, section
 from csp_moo.scenario.finance import FinanceTerms
 
 MAX_TURBINES = 2000
+MAX_DWELLINGS = 2000
+MAX_ROWS = 40_000  # of a rose or of curves
 Numbers = Annotated[
-    tuple[float, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])
+    tuple[float, ...],
+    Field(max_length=MAX_ROWS),
+    BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v]),
 ]
 
 
@@ -93,7 +97,7 @@ class SoundSettings(Section):
     power_db: float = key(104, "One turbine's sound power level: an assumption.", ge=0, le=200)
     absorption_db_per_km: float = key(2, "By the air: an assumption.", ge=0, le=100)
     limit_db: float = key(45, "At each dwelling, from all turbines together.", ge=0, le=200)
-    dwellings: tuple[Dwelling, ...] = ()
+    dwellings: tuple[Dwelling, ...] = Field((), max_length=MAX_DWELLINGS)
 
 
 class FlatTariff(Section):
@@ -149,4 +153,5 @@ class WindScenario(Scenario):
             )
         if (self.land.min_spacing_m or 1e9) < self.turbine.rotor_diameter_m:
             raise ValueError("land.min_spacing_m should be no less than turbine.rotor_diameter_m")
+        self.search.check_points(self.turbine.count or 0, "turbine.count")
         return self

@@ -9,6 +9,7 @@ import pandas as pd
 
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray
 from csp_moo.errors import InputError
+from csp_moo.layout.batches import mapped
 from csp_moo.layout.result import LayoutEvaluation
 from csp_moo.layout.table import checked_layout
 from csp_moo.results.result import Answer, understood
@@ -71,7 +72,8 @@ def run(scenario: WindScenario, runner: Runner) -> WindResult:
 
     # The full model decides, so the quick one can cost some gain but never give a wrong figure.
     layouts = [points for group in found.values() for points in group]
-    scores = pd.DataFrame(runner.map(brief_score, case, [p.tolist() for p in layouts], steps=0))
+    items, most = (points.tolist() for points in layouts), max(map(len, layouts))
+    scores = pd.DataFrame(mapped(runner, brief_score, case, items, most, steps=0))
     scores.insert(0, "layout", [name for name, group in found.items() for _ in group])
     chosen = scores.groupby("layout", sort=False)[case.objective].idxmax().to_dict()
     chosen[BEST] = scores[case.objective].idxmax()

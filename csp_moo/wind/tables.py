@@ -12,9 +12,8 @@ from scipy.special import gamma
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.table import Row, Table, plain
-from csp_moo.wind.settings import RoseSettings, TurbineSettings
+from csp_moo.wind.settings import MAX_ROWS, RoseSettings, TurbineSettings
 
-_MAX_ROWS = 40_000
 _SUM_TOLERANCE = 0.01 + 1e-9  # for the rounding of published roses
 _IDEAL_KEYS = {"rated_mw", "cut_in_m_s", "rated_m_s", "cut_out_m_s"}
 _COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
@@ -226,7 +225,7 @@ def _columns(
         indices.pop("sector", None)
     units = table.units(header)
     headers = {name: plain(f"{header.cell(i)} {units.cell(i)}") for name, i in indices.items()}
-    rows = table.columns(header, list(indices.values()), max_rows=_MAX_ROWS)
+    rows = table.columns(header, list(indices.values()), max_rows=MAX_ROWS)
     points = {point: str(22.5 * i) for i, point in enumerate(_COMPASS.split())}
     found = {}
     for name, index in indices.items():
