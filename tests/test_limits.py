@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from csp_moo import InputError, kinds, load_scenario
+from csp_moo.aiming.case import case_of
 from csp_moo.inputs.tariff import hourly_prices
 from csp_moo.inputs.text import read_data
 from csp_moo.scenario.load import parse_assignment, parse_sweep
@@ -107,6 +108,27 @@ def test_keys_past_a_limit(name, key, value, limit):
 def test_generations_past_a_limit(name, change, limit):
     with pytest.raises(InputError, match=limit):
         check(load_scenario(name, overrides={"search.population": 10_000, **change}))
+
+
+@pytest.mark.parametrize(
+    ("change", "limit"),
+    [
+        ({"absorber": {"body_depth_m": 0.005, "body_layers": 12, "conductivity_w_m_k": 99}}, "200"),
+        ({"control": {"horizon_steps": 60, "step_s": 60}}, "20,000"),
+        (
+            {
+                "absorber": {"rows": 40, "columns": 40},
+                "heliostat.count": 3000,
+                "land": {"boundary_m": 2000},
+                "forecast.grid_m": 5,
+            },
+            "1,000,000",
+        ),
+    ],
+)
+def test_aiming_past_a_limit(change, limit):
+    with pytest.raises(InputError, match=f"(is|over) {limit}"):
+        case_of(load_scenario("aiming_cloud", overrides=change))
 
 
 def test_a_period_for_each_hour_of_the_year(tmp_path):

@@ -13,6 +13,7 @@ from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.tower.case import land_of, packed
 
+_MAX_PARTS_PER_S, _MAX_UNROLLED, _MAX_SQUARE_ZONES = 200, 20_000, 1_000_000
 FIT_TERMS = 9
 FLUX_FLOOR_W_M2 = 20_000  # added before the logarithm, so that faint cells do not steer the fit
 _NODES = chebyshev.chebpts1(2 * FIT_TERMS)
@@ -41,7 +42,24 @@ class Case:
 
 def case_of(scenario: AimingScenario) -> Case:
     """The last case is kept, since a sweep changes only the cloud and its forecast."""
+    _check_size(scenario)
     return _case(scenario.cloudless(), land_of(scenario).record())
+
+
+def _check_size(scenario: AimingScenario) -> None:
+    """Keys that are each in range can together ask for any number of time steps."""
+    control, model = scenario.control, Receiver.modelled(scenario)
+    if (parts := Receiver.simulated(scenario).parts(1)) > _MAX_PARTS_PER_S:
+        raise InputError(
+            f"The absorber needs {parts:,} time steps a second, and the limit is "
+            f"{_MAX_PARTS_PER_S}. Lower absorber.body_layers, or check its depths and material."
+        )
+    unrolled = len(model.flow_shares) * control.horizon_steps * model.parts(control.step_s / 1.5)
+    if unrolled > _MAX_UNROLLED and control.controllers != ("fixed",):
+        raise InputError(
+            f"The controller's zones x its time steps ahead are {unrolled:,}, and the limit is "
+            f"{_MAX_UNROLLED:,}. Lower control.horizon_steps, control.step_s or absorber.rows."
+        )
 
 
 @lru_cache(maxsize=1)
@@ -51,6 +69,11 @@ def _case(scenario: AimingScenario, _land: str) -> Case:
     images, grid_m = Images.of(scenario, spiral_field(land, count)), scenario.forecast.grid_m
     squares, owners = np.unique(images.points // grid_m, axis=0, return_inverse=True)
     members = zones(scenario.absorber)
+    if len(squares) * len(members) > _MAX_SQUARE_ZONES:
+        raise InputError(
+            f"The forecast's squares x the absorber's zones are over {_MAX_SQUARE_ZONES:,}, the "
+            "limit. Raise forecast.grid_m, or lower absorber.rows."
+        )
     by_square = np.zeros((len(squares), GROUPS, len(_NODES), len(members)))
     for node, kappa in enumerate(kappas(_NODES, scenario.aim)):
         flux_w_m2 = images.flux_w_m2(images.aims_m(np.full(GROUPS, kappa)))
