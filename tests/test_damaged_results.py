@@ -128,6 +128,27 @@ def test_a_record_of_any_shape_opens_or_is_refused(saved):
         refusal(path, json.dumps(record).encode())
 
 
+def test_a_released_search_whose_first_designs_were_infeasible_opens(tmp_path):
+    path = shutil.copytree(STORED / "trough", tmp_path / "trough") / "convergence.csv"
+    table = pd.read_csv(path)
+    table.loc[0, table.columns.str.startswith("best_")] = None
+    assert refusal(path, table.to_csv(index=False).encode()) == ""
+
+
+def test_a_rose_without_its_speeds_is_refused(tmp_path):
+    rose = shutil.copytree(STORED / "wind", tmp_path / "wind") / "rose.csv"
+    table = pd.read_csv(rose).drop(columns="weibull_shape")
+    assert "rose.csv" in refusal(rose, table.to_csv(index=False).encode())
+
+
+@pytest.mark.parametrize(("used", "opens"), [("days", True), ("year", True), ("week", False)])
+def test_a_recorded_horizon_is_one_that_exists(tmp_path, used, opens):
+    path = shutil.copytree(STORED / "trough", tmp_path / "trough") / "run.json"
+    record = json.loads(path.read_bytes()) | {"horizon": {"used": used, "reason": None}}
+    message = refusal(path, json.dumps(record).encode())
+    assert (message == "") if opens else ("horizon.used" in message)
+
+
 def test_no_command_takes_a_cut_front_or_writes_over_it(tmp_path):
     run = Path(shutil.copytree(STORED / "trough", tmp_path / "stored_trough"))
     front, out = run / "front.csv", f"--out={tmp_path / 'new'}"

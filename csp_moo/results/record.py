@@ -47,6 +47,11 @@ class _Solver(_Part):
     statuses_on_front: dict[str, int]
 
 
+class _Horizon(_Part):
+    used: Literal["typical_days", "days", "year"]
+    reason: str | None
+
+
 class _Record(_Part):
     format_version: Literal[1]
     notices: list[str]
@@ -63,6 +68,7 @@ class _Trough(_Record):
     tariff: _Tariff
     window_start_hour: int = Field(ge=0, lt=24)
     solver: _Solver
+    horizon: _Horizon | None = None
 
 
 class _OnLand(_Record):

@@ -14,6 +14,7 @@ _NEVER_EMPTY = re.compile(
     r"|generation|design|count|moves|time_s|row|column|group|typical_day|temperature_c|frequency"
     r"|thrust_coefficient|weibull_shape|wake_loss|limit_db|mip_solves|year_npv_million"
 )
+_MAY_BE_EMPTY = re.compile("^best_|lcoe|captured")  # with no feasible design, or no energy
 _FULL_DIGITS = 15  # hardly any computed figure is written with fewer
 _SKY_ROWS = 14 * 36
 
@@ -41,7 +42,7 @@ def _columns(table: StoredTable, required: Any) -> dict[str, Content]:
         filled = table.cells[name].dropna()[:100]
         if name in _TEXT:
             columns[name] = "text"
-        elif _NEVER_EMPTY.fullmatch(name) and "lcoe" not in name and "captured" not in name:
+        elif _NEVER_EMPTY.fullmatch(name) and not _MAY_BE_EMPTY.search(name):
             columns[name] = "numbers"
         elif len(filled) and 2 * sum(map(is_number, filled)) >= len(filled):
             columns[name] = "numbers or gaps"
@@ -101,7 +102,7 @@ def _row_counts(
     if scenario.kind == "wind":
         yield "dwellings", len(scenario.sound.dwellings)
         yield "rose", stated("Wind", r"(\d+) sectors")
-        yield "turbine", 0 if scenario.turbine.file else len(scenario.turbine.speed_m_s or ())
+        yield "turbine", 0 if scenario.turbine.file else len(set(scenario.turbine.speed_m_s))
     else:
         yield "efficiency", _SKY_ROWS
         if "front" in tables:

@@ -60,6 +60,9 @@ class WindResult(LayoutResult[WindScenario]):
 
     def _attach_inputs(self) -> None:
         self._check_figures()
+        rose = {*self.tables["rose"].select_dtypes("number")}
+        if "speed_m_s" not in rose and not rose >= {"weibull_scale_m_s", "weibull_shape"}:
+            raise ValueError("rose.csv has lost a column of its speeds")
         for what, name in (("rose", "rose"), ("curves", "turbine")):
             numbers = self.tables[name].select_dtypes("number").astype(float)
             store(self.scenario, what, (name,), Read(numbers, []))
