@@ -5,7 +5,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from csp_moo.results.blocks import Block, Folded, Heading, Picture, Widget, number
+from csp_moo.results.blocks import Block, Folded, Heading, Notices, Picture, Widget, number
 from csp_moo.results.drawing import legend_above
 from csp_moo.trough import front_plots, wording
 from csp_moo.trough.columns import COLUMNS, FIGURES, YEAR_FIGURES
@@ -29,6 +29,7 @@ def sections(result: TroughResult) -> list[Block]:
         Heading("Recommended designs"),
         wording.trade_off(best, scenario),
         wording.design_grid(result._highlights(), scenario),
+        Notices(result.record.get("doubts", ())),
         *wording.caveats(scenario),
         *_honesty(result),
         Heading("The front"),

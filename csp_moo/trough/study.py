@@ -38,16 +38,14 @@ def run(scenario: TroughScenario, runner: Runner) -> TroughResult:
     tables = find_front(prepared.case, runner) | {"inputs": _inputs_table(prepared)}
     front, tried, verdict = tables["front"], tables["evaluations"], prepared.verdict
     best = recommended(scenario.search, front)
+    doubts = error_notices(best) + loss_notices(prepared.case, front) + bound_notices(scenario, best)
     record = {
         "weather": prepared.weather.summary(),
         "tariff": prepared.prices.summary(),
         "window_start_hour": prepared.case.start_hour,
         "horizon": {"used": prepared.case.horizon, "reason": verdict and verdict.reason},
-        "notices": prepared.notices
-        + wording.solver_notices(front)
-        + error_notices(best)
-        + loss_notices(prepared.case, front)
-        + bound_notices(scenario, best),
+        "notices": prepared.notices + wording.solver_notices(front) + doubts,
+        "doubts": doubts,
         "solver": {
             "milp_solves_in_search": tried["mip_solves"].sum(),
             "milp_solves_on_front": front["mip_solves"].sum(),
