@@ -124,31 +124,32 @@ def compare(
         raise InputError("A comparison needs two or more scenarios.")
     given = [as_trough(s.scenario if isinstance(s, Result) else s) for s in sources]
     names, batch = distinct(scenario.name for scenario in given), Batch(**options)
-    settings, notices = on_one_horizon(given, names)
-    batch.begin(settings)
-    results = {
-        name: source
-        if isinstance(source, TroughResult) and scenario is source.scenario
-        else batch.result(scenario, name)
-        for name, source, scenario in zip(names, sources, settings, strict=True)
-    }
+    with batch:
+        settings, notices = on_one_horizon(given, names)
+        batch.begin(settings)
+        results = {
+            name: source
+            if isinstance(source, TroughResult) and scenario is source.scenario
+            else batch.result(scenario, name)
+            for name, source, scenario in zip(names, sources, settings, strict=True)
+        }
 
-    cases = {name: prepare(result.scenario).case for name, result in results.items()}
-    best = {name: design_of_most_npv(result, batch) for name, result in results.items()}
-    designs = {name: as_design(row, results[name].scenario) for name, (row, _) in best.items()}
-    rows = [{**best[name][0], **_tariff_figures(cases[name], designs[name])} for name in names]
-    npv = np.array(
-        [
-            [npv_million(case, designs[built], case.horizon) for case in cases.values()]
-            for built in names
-        ]
-    )
-    regret = pd.DataFrame(npv.diagonal() - npv, pd.Index(names, name="built_for"), names)
-    table = pd.DataFrame(rows, pd.Index(names, name="scenario"))
-    notices += _notices(results, regret, table)
-    notices += attributed({name: [*results[name].notices, *best[name][1]] for name in names})
-    comparison = Comparison(results, table, regret, notices)
-    batch.finish(comparison)
+        cases = {name: prepare(result.scenario).case for name, result in results.items()}
+        best = {name: design_of_most_npv(result, batch) for name, result in results.items()}
+        designs = {name: as_design(row, results[name].scenario) for name, (row, _) in best.items()}
+        rows = [{**best[name][0], **_tariff_figures(cases[name], designs[name])} for name in names]
+        npv = np.array(
+            [
+                [npv_million(case, designs[built], case.horizon) for case in cases.values()]
+                for built in names
+            ]
+        )
+        regret = pd.DataFrame(npv.diagonal() - npv, pd.Index(names, name="built_for"), names)
+        table = pd.DataFrame(rows, pd.Index(names, name="scenario"))
+        notices += _notices(results, regret, table)
+        notices += attributed({name: [*results[name].notices, *best[name][1]] for name in names})
+        comparison = Comparison(results, table, regret, notices)
+        batch.finish(comparison)
     return comparison
 
 

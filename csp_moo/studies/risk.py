@@ -93,26 +93,36 @@ def risk(
     yearly = scenario.updated({"dispatch.horizon": "year"})
     variants = [yearly.updated({"weather.file": file}) for file in files]
     chosen = {} if designs is None else given_designs(designs, scenario)
-    batch.begin([scenario, *variants] if designs is None else variants, "risk", chosen)
-    if designs is None:
-        best = batch.result(scenario, scenario.name)._highlights()
-        chosen = dict(zip(best, given_designs(best.values(), scenario).values(), strict=True))
+    with batch:
+        batch.begin([scenario, *variants] if designs is None else variants, "risk", chosen)
+        if designs is None:
+            best = batch.result(scenario, scenario.name)._highlights()
+            chosen = dict(zip(best, given_designs(best.values(), scenario).values(), strict=True))
 
-    names = distinct(Path(file).stem for file in files)
-    read = {name: read_inputs(variant) for name, variant in zip(names, variants, strict=True)}
-    rows = {
-        (title, name): {"annual_dni_kwh_m2": year.weather.dni_w_m2.sum() / 1000}
-        | {key: value for key, value in quick_figures(year.case, design).items() if key in _FIGURES}
-        for title, design in chosen.items()
-        for name, year in read.items()
-    }
-    years = pd.DataFrame(rows).T.rename_axis(["design", "weather"])
-    doubt = _doubt({name: year.weather for name, year in read.items()})
-    notices = [f"{name}: {text}" for name, year in read.items() for text in year.weather.notices]
-    notices += [*read[names[0]].prices.notices, *([f"No P50 or P90: {doubt}."] if doubt else [])]
-    table = pd.DataFrame(chosen.values(), pd.Index(chosen, name="design"))
-    found = Risk(scenario, table, years, statistics(years, quantiles=not doubt), notices)
-    batch.finish(found)
+        names = distinct(Path(file).stem for file in files)
+        read = {name: read_inputs(variant) for name, variant in zip(names, variants, strict=True)}
+        rows = {
+            (title, name): {"annual_dni_kwh_m2": year.weather.dni_w_m2.sum() / 1000}
+            | {
+                key: value
+                for key, value in quick_figures(year.case, design).items()
+                if key in _FIGURES
+            }
+            for title, design in chosen.items()
+            for name, year in read.items()
+        }
+        years = pd.DataFrame(rows).T.rename_axis(["design", "weather"])
+        doubt = _doubt({name: year.weather for name, year in read.items()})
+        notices = [
+            f"{name}: {text}" for name, year in read.items() for text in year.weather.notices
+        ]
+        notices += [
+            *read[names[0]].prices.notices,
+            *([f"No P50 or P90: {doubt}."] if doubt else []),
+        ]
+        table = pd.DataFrame(chosen.values(), pd.Index(chosen, name="design"))
+        found = Risk(scenario, table, years, statistics(years, quantiles=not doubt), notices)
+        batch.finish(found)
     return found
 
 

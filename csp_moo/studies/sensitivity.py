@@ -105,29 +105,30 @@ def sensitivity(
         design, *others = given_designs(design, scenario).values()
         if others:
             raise InputError(f"A tornado chart is for one design, not {len(others) + 1}. Keep one.")
-    batch.begin([scenario], change_pct, design)
-    notices: list[str] = []
-    if design is None:
-        design, notices = design_of_most_npv(batch.result(scenario, scenario.name), batch)
-        notices += bound_notices(scenario, {"Most NPV": design})
-    design, prepared = as_design(design, scenario), prepare(scenario)
+    with batch:
+        batch.begin([scenario], change_pct, design)
+        notices: list[str] = []
+        if design is None:
+            design, notices = design_of_most_npv(batch.result(scenario, scenario.name), batch)
+            notices += bound_notices(scenario, {"Most NPV": design})
+        design, prepared = as_design(design, scenario), prepare(scenario)
 
-    rows = {}
-    for name in ("Prices", "DNI", *_FINANCE_INPUTS):
-        low, high = (
-            quick_figures(_moved(prepared, name, 1 + sign * change_pct / 100), design)
-            for sign in (-1, 1)
-        )
-        rows[name] = {
-            f"{k}_{end}": at[k] for k in _MOVED for end, at in (("low", low), ("high", high))
-        }
-    table = pd.DataFrame(rows).T.rename_axis("input")
-    swing = (table["npv_million_high"] - table["npv_million_low"]).abs()
-    table = table.loc[swing.sort_values(ascending=False).index]
-    figures = quick_row(prepared.case, list(design))
-    notices = [*prepared.notices, *notices, *error_notices({"The design": figures})]
-    found = Sensitivity(scenario, figures, change_pct, table, list(dict.fromkeys(notices)))
-    batch.finish(found)
+        rows = {}
+        for name in ("Prices", "DNI", *_FINANCE_INPUTS):
+            low, high = (
+                quick_figures(_moved(prepared, name, 1 + sign * change_pct / 100), design)
+                for sign in (-1, 1)
+            )
+            rows[name] = {
+                f"{k}_{end}": at[k] for k in _MOVED for end, at in (("low", low), ("high", high))
+            }
+        table = pd.DataFrame(rows).T.rename_axis("input")
+        swing = (table["npv_million_high"] - table["npv_million_low"]).abs()
+        table = table.loc[swing.sort_values(ascending=False).index]
+        figures = quick_row(prepared.case, list(design))
+        notices = [*prepared.notices, *notices, *error_notices({"The design": figures})]
+        found = Sensitivity(scenario, figures, change_pct, table, list(dict.fromkeys(notices)))
+        batch.finish(found)
     return found
 
 
@@ -199,16 +200,21 @@ def sweep(scenario: Source, key: str, values: Iterable[Any], **options: Any) -> 
         raise InputError(f"A sweep needs two or more values of {key}, with commas between them.")
     scenarios = [scenario.updated({key: value}) for value in values]
     names = distinct(f"{v:.10g}" if isinstance(v, float) else str(v) for v in values)
-    notices: list[str] = []
-    if len({scenario.dispatch.horizon for scenario in scenarios}) == 1:  # else it is what is swept
-        scenarios, notices = on_one_horizon(scenarios, names)
-    batch.begin(scenarios, key)
-    results = {name: batch.result(s, name) for name, s in zip(names, scenarios, strict=True)}
-    objective = "npv" if "npv" in scenario.search.objectives else scenario.search.objectives[0]
-    numeric = all(pd.api.types.is_number(v) and not pd.api.types.is_bool(v) for v in values)
-    index = pd.Index(values if numeric else names, name=key)
-    table = pd.DataFrame([result.best(objective).to_dict() for result in results.values()], index)
-    notices += attributed({name: result.notices for name, result in results.items()})
-    found = Sweep(key, objective, results, table, notices)
-    batch.finish(found)
+    with batch:
+        notices: list[str] = []
+        if (
+            len({scenario.dispatch.horizon for scenario in scenarios}) == 1
+        ):  # else it is what is swept
+            scenarios, notices = on_one_horizon(scenarios, names)
+        batch.begin(scenarios, key)
+        results = {name: batch.result(s, name) for name, s in zip(names, scenarios, strict=True)}
+        objective = "npv" if "npv" in scenario.search.objectives else scenario.search.objectives[0]
+        numeric = all(pd.api.types.is_number(v) and not pd.api.types.is_bool(v) for v in values)
+        index = pd.Index(values if numeric else names, name=key)
+        table = pd.DataFrame(
+            [result.best(objective).to_dict() for result in results.values()], index
+        )
+        notices += attributed({name: result.notices for name, result in results.items()})
+        found = Sweep(key, objective, results, table, notices)
+        batch.finish(found)
     return found

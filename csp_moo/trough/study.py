@@ -38,7 +38,9 @@ def run(scenario: TroughScenario, runner: Runner) -> TroughResult:
     tables = find_front(prepared.case, runner) | {"inputs": _inputs_table(prepared)}
     front, tried, verdict = tables["front"], tables["evaluations"], prepared.verdict
     best = recommended(scenario.search, front)
-    doubts = error_notices(best) + loss_notices(prepared.case, front) + bound_notices(scenario, best)
+    doubts = (
+        error_notices(best) + loss_notices(prepared.case, front) + bound_notices(scenario, best)
+    )
     record = {
         "weather": prepared.weather.summary(),
         "tariff": prepared.prices.summary(),
