@@ -11,7 +11,7 @@ from csp_moo.errors import InputError, quoted
 from csp_moo.inputs.text import decode, read_bytes
 from csp_moo.results.tables import Outline, damaged
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class _Part(BaseModel):
@@ -53,7 +53,7 @@ class _Horizon(_Part):
 
 
 class _Record(_Part):
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     notices: list[str]
     input_hashes: dict[str, str]
     versions: _Versions

@@ -37,6 +37,9 @@ class Workers:
         for index, items in enumerate(chunks):
             yield index, run_chunk(task, context, items)
 
+    def warm_up(self, chore: Callable[[], object]) -> None:
+        """Let workers that have yet to start load what they need, without waiting for them."""
+
     def close(self) -> None:
         """Stop at once."""
 
@@ -71,6 +74,12 @@ class ProcessWorkers(Workers):
                         "Workers keep dying, perhaps for lack of memory. Try fewer --workers."
                     ) from None
         self._busy = False
+
+    def warm_up(self, chore: Callable[[], object]) -> None:
+        self._busy, pool = True, self._started()
+        with deaf_children():
+            for _ in range(self.count):
+                pool.submit(chore)
 
     def _started(self) -> Any:
         if self._pool is None:

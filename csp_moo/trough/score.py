@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -44,6 +45,12 @@ class Outcome:
     for_energy: Operation
     for_revenue: Operation
     figures: Row
+
+
+def load_solvers() -> None:
+    """Import what scoring needs, which a worker can do while the inputs are read."""
+    for module in ("csp_moo.dispatch.milp", "scipy.optimize"):
+        import_module(module)
 
 
 def investment(scenario: TroughScenario, design: Design) -> float:

@@ -21,7 +21,7 @@ from csp_moo.trough.evaluation import Evaluation
 from csp_moo.trough.prepare import Prepared, prepare
 from csp_moo.trough.recommended import bound_notices, error_notices, loss_notices, recommended
 from csp_moo.trough.result import TroughResult
-from csp_moo.trough.score import final_outcome, final_row
+from csp_moo.trough.score import final_outcome, final_row, load_solvers
 from csp_moo.trough.settings import TroughScenario
 
 __all__ = ["EVALUATES", "RESULT", "check", "evaluate", "evaluate_file", "run"]
@@ -31,6 +31,7 @@ EVALUATES = "--designs"
 
 def run(scenario: TroughScenario, runner: Runner) -> TroughResult:
     """Find the Pareto front."""
+    runner.workers.warm_up(load_solvers)
     from csp_moo.trough.optimize import find_front
 
     with runner.stage("Reading the inputs"):
