@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,7 @@ from csp_moo.finance import assumptions
 from csp_moo.results import page
 from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
 from csp_moo.results.result import Output, csv_files
+from csp_moo.scenario.load import MAX_SWEEP_VALUES
 from csp_moo.studies.batch import Batch, as_trough, distinct, given_designs
 from csp_moo.studies.footing import attributed, design_of_most_npv, on_one_horizon
 from csp_moo.trough import wording
@@ -195,7 +197,10 @@ class Sweep(Output):
 
 def sweep(scenario: Source, key: str, values: Iterable[Any], **options: Any) -> Sweep:
     """Optimise anew at each value of a dotted key. `options` are as for `compare`."""
-    scenario, batch, values = as_trough(as_scenario(scenario)), Batch(**options), list(values)
+    scenario, batch = as_trough(as_scenario(scenario)), Batch(**options)
+    values = list(islice(values, MAX_SWEEP_VALUES + 1))
+    if len(values) > MAX_SWEEP_VALUES:
+        raise InputError(f"A sweep has over {MAX_SWEEP_VALUES:,} values, the limit. Split it.")
     if len(values) < 2:
         raise InputError(f"A sweep needs two or more values of {key}, with commas between them.")
     scenarios = [scenario.updated({key: value}) for value in values]
