@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import seconds
-from csp_moo.inputs.weather import Weather, read_weather
+from csp_moo.inputs.weather.year import Weather, read_weather
 from csp_moo.scenario.weather import WeatherSettings
 
 

@@ -19,7 +19,7 @@ from csp_moo.aiming.clouds import Shadow
 from csp_moo.aiming.flux import aim_points, keep_off
 from csp_moo.aiming.loop import Plant, simulate
 from csp_moo.aiming.thermal import Receiver, heun, zones
-from csp_moo.inputs.sun import direction
+from csp_moo.inputs.weather.sun import direction
 from csp_moo.tower.case import land_of
 from csp_moo.tower.field import Suns, yields
 from csp_moo.tower.optics import optics_of

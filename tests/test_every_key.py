@@ -17,6 +17,7 @@ NOT_PHYSICAL = (
     *("weather.time_label", "weather.timezone", "weather.date_order"),
     *("tariff.series.file", "tariff.series.column", "tariff.series.timezone"),
     *("tariff.series.time_label", "tariff.series.date_order"),
+    *("weather.year", "weather.time_columns", "tariff.series.time_columns", "tariff.series.rows"),
     *("dispatch.mip_gap", "dispatch.time_limit_s"),
 )
 BASE = {"dispatch.method": "dp", "dispatch.horizon": "year", "finance.tax_rate": 0.2}

@@ -11,7 +11,7 @@ from running import command
 from scipy.stats import multivariate_normal
 
 from csp_moo import load_scenario
-from csp_moo.inputs.sun import direction
+from csp_moo.inputs.weather.sun import direction
 from csp_moo.layout.points import spaced
 from csp_moo.tower import field
 from csp_moo.tower.case import weather_of

@@ -5,7 +5,7 @@ import pytest
 
 import csp_moo
 from benchmarks import sam
-from csp_moo.inputs.weather import read_weather
+from csp_moo.inputs.weather.year import read_weather
 
 SIZES = {"small": (600_000, 0), "middle": (1_100_000, 1_600), "large": (2_000_000, 3_750)}
 

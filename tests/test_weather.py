@@ -27,7 +27,7 @@ from weather_files import (
 )
 
 from csp_moo import InputError, evaluate, load_scenario
-from csp_moo.inputs.weather import read_weather
+from csp_moo.inputs.weather.year import read_weather
 from csp_moo.scenario.weather import WeatherSettings
 
 NOON = 24 * 180 + 12  # 30 June

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from csp_moo.inputs.weather import read_weather
+from csp_moo.inputs.weather.year import read_weather
 from csp_moo.scenario.weather import WeatherSettings
 
 SITE = {"latitude": 37.4, "longitude": -5.9, "utc_offset": 1}

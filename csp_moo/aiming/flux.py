@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from csp_moo.aiming.settings import AimingScenario
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.sun import direction
+from csp_moo.inputs.weather.sun import direction
 from csp_moo.jit import compiled
 from csp_moo.layout.land import GOLDEN_ANGLE, Land, unit_vectors
 from csp_moo.layout.points import spaced

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 from csp_moo import __version__, shipped
 from csp_moo.errors import InputError
-from csp_moo.inputs.price_formats import price_files
-from csp_moo.inputs.text import read_bytes
-from csp_moo.scenario.base import Scenario
+from csp_moo.inputs.prices.formats import price_files
+from csp_moo.inputs.tables.text import read_bytes
+from csp_moo.scenario.base import Scenario, names_a_file
 
 Value = TypeVar("Value")
 
@@ -57,7 +57,7 @@ def file_keys(document: Any, key: str = "") -> Iterator[tuple[str, str]]:
     if isinstance(document, dict):
         for name, value in document.items():
             yield from file_keys(value, f"{key}.{name}".lstrip("."))
-    elif key.endswith("file") and document:
+    elif names_a_file(key) and document:
         yield key, document
 
 
@@ -90,7 +90,7 @@ def flattened(document: Any, key: str = "") -> dict[str, Any]:
 def identity(scenario: Scenario, version: str = __version__) -> dict[str, Any]:
     """All that decides a result: the settings, files by their content, and our version."""
     settings = flattened(json.loads(scenario.model_dump_json()))
-    kept = {key: value for key, value in settings.items() if not key.endswith("file")}
+    kept = {key: value for key, value in settings.items() if not names_a_file(key)}
     return kept | input_hashes(scenario) | {"the version of csp_moo": version}
 
 

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError, quoted
-from csp_moo.inputs.numbers import is_number
-from csp_moo.inputs.table import Table, words
+from csp_moo.inputs.tables.numbers import is_number
+from csp_moo.inputs.tables.table import Table, words
 from csp_moo.layout.land import Land
 from csp_moo.layout.settings import MAX_COORDINATE_M
 

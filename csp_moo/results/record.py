@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from csp_moo import kinds
 from csp_moo.errors import InputError, quoted
-from csp_moo.inputs.text import decode, read_bytes
+from csp_moo.inputs.tables.text import decode, read_bytes
 from csp_moo.results.tables import Outline, damaged
 
 FORMAT_VERSION = 2

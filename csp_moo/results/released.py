@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from csp_moo.arrays import HOURS_PER_YEAR
-from csp_moo.inputs.numbers import is_number
+from csp_moo.inputs.tables.numbers import is_number
 from csp_moo.results.tables import Content, StoredTable
 
 _TEXT = {"time", "stage", "mip_status", "layout", "controller"}

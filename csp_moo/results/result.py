@@ -22,7 +22,7 @@ from csp_moo.results.folder import RECORD, as_csv, as_json, refuse_run_folder, w
 from csp_moo.results.lock import held
 from csp_moo.results.record import FORMAT_VERSION, read_record
 from csp_moo.results.tables import Outline, StoredTable, damaged
-from csp_moo.scenario.base import Scenario
+from csp_moo.scenario.base import Scenario, names_a_file
 from csp_moo.scenario.messages import validated
 
 AnyScenario = TypeVar("AnyScenario", bound=Scenario)
@@ -135,7 +135,7 @@ class Result(Output, Generic[AnyScenario]):
     def _report_files(self) -> dict[str, bytes]:
         settings = flattened(self.scenario.model_dump(mode="json", exclude={"name", "description"}))
         shown = {
-            key: Path(value).name if key.endswith("file") else json.dumps(value, ensure_ascii=False)
+            key: Path(value).name if names_a_file(key) else json.dumps(value, ensure_ascii=False)
             for key, value in settings.items()
             if value is not None
         }

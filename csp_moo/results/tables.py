@@ -13,7 +13,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from csp_moo.errors import InputError, quoted
-from csp_moo.inputs.table import Table
+from csp_moo.inputs.tables.table import Table
 
 Content = Literal["numbers", "numbers or gaps", "text", "anything"]
 

@@ -1,5 +1,6 @@
 """What all settings have in common."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -27,6 +28,11 @@ class Section(BaseModel):
         if not is_switch and any(isinstance(item, bool) for item in items):
             raise ValueError("should not be true or false")
         return value
+
+
+def names_a_file(key: str) -> bool:
+    """Whether a key, dotted or not, is called file or *_file."""
+    return bool(re.search(r"(^|[._])file$", key))
 
 
 def key(default: Any, description: str, **limits: Any) -> Any:

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 from csp_moo import kinds, shipped
 from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.inputs.stored import without_files
-from csp_moo.inputs.text import decode, read_bytes
-from csp_moo.scenario.base import Scenario
+from csp_moo.inputs.tables.text import decode, read_bytes
+from csp_moo.scenario.base import Scenario, names_a_file
 from csp_moo.scenario.messages import validated
 from csp_moo.scenario.size import check_toml, check_values
 
@@ -177,7 +177,7 @@ def _with_paths(value: Any, key: str, folder: Path) -> Any:
         value = value.tolist()
     if isinstance(value, list | tuple):
         return [_with_paths(item, key, folder) for item in value]
-    if not re.search(r"(^|[._])file$", key) or not isinstance(value, str | os.PathLike):
+    if not names_a_file(key) or not isinstance(value, str | os.PathLike):
         return value
     text = os.fspath(value)
     _check_length(text, key)

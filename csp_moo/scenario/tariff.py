@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from csp_moo.scenario.base import Section, key
-from csp_moo.scenario.weather import DateOrder, TimeLabel, TimeZone
+from csp_moo.scenario.weather import TIME_COLUMNS, DateOrder, TimeColumnNames, TimeLabel, TimeZone
 
 HOLIDAY = 7
 MAX_PERIODS = 10_000  # more than one for each hour of the year
@@ -98,11 +98,15 @@ class Series(Section):
 
     file: str = key(..., "A price file, or a folder of daily files.")
     column: str | None = key(None, "Any unique part of the price column's name.")
+    rows: dict[str, str] = key(
+        {}, 'Keeps the rows of one node or area, as in `rows.node = "HUB_B"`; or one `rows.sheet`.'
+    )
     scale: float = key(1, "Factor on the file's values.", ge=-1e9, le=1e9)
     premium: float = key(0, "Added after scaling, per MWh.", ge=-1e9, le=1e9)
     floor: float | None = key(None, "The lowest price paid, per MWh.")
     cap: float | None = key(None, "The highest price paid, per MWh.")
     timezone: TimeZone | None = key(None, "The zone of the time stamps, if they state none.")
+    time_columns: TimeColumnNames | None = key(None, TIME_COLUMNS)
     time_label: TimeLabel | None = key(
         None, "Plain tables: the point of its interval that a time stamp names."
     )

@@ -30,12 +30,20 @@ def _known_zone(name: str) -> str:
 TimeZone = Annotated[str, AfterValidator(_known_zone)]
 DateOrder = Literal["day_first", "month_first"]
 TimeLabel = Literal["start", "middle", "end"]
+TimeRole = Literal[
+    "date", "time", "year", "month", "day", "day_of_year", "hour", "minute", "interval", "period"
+]
+TimeColumnNames = tuple[str, ...] | dict[TimeRole, str]
+TIME_COLUMNS = (
+    "The columns that give the time, if they are not recognised: [see here](inputs.md#time)."
+)
 
 
 class WeatherSettings(Section):
     """The site and its weather year."""
 
     file: str = key("daggett", "A weather file, or a shipped year: `daggett` or `tucson`.")
+    year: int | None = key(None, "Which year to take, of a file with several.", ge=1800, le=2250)
     latitude: float | None = key(None, "Degrees north; replaces the file's.", ge=-90, le=90)
     longitude: float | None = key(None, "Degrees east; replaces the file's.", ge=-180, le=180)
     utc_offset: float | None = key(
@@ -48,6 +56,7 @@ class WeatherSettings(Section):
     dni_scale: float = key(1, "Factor on all DNI.", gt=0, le=2000)
     dni_column: str | None = key(None, "Part of the DNI column's name, if it is unusual.")
     temperature_column: str | None = key(None, "The same for the air temperature.")
+    time_columns: TimeColumnNames | None = key(None, TIME_COLUMNS)
     time_label: TimeLabel | None = key(
         None, "Plain tables: the point of its interval that a time stamp names."
     )

@@ -11,8 +11,8 @@ import pandas as pd
 
 from csp_moo.api import Source, as_scenario
 from csp_moo.errors import InputError
-from csp_moo.inputs.text import data_files
-from csp_moo.inputs.weather import Weather
+from csp_moo.inputs.tables.text import data_files
+from csp_moo.inputs.weather.year import Weather
 from csp_moo.results import page
 from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
 from csp_moo.results.result import Output, csv_files

@@ -10,8 +10,8 @@ import shapely
 from csp_moo.arrays import BoolArray, FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import recall
-from csp_moo.inputs.sun import direction
-from csp_moo.inputs.weather import Weather, read_weather
+from csp_moo.inputs.weather.sun import direction
+from csp_moo.inputs.weather.year import Weather, read_weather
 from csp_moo.layout.land import Land
 from csp_moo.tower.field import STAGES, Suns, survey
 from csp_moo.tower.optics import Optics, optics_of

@@ -7,7 +7,7 @@ import pandas as pd
 
 from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.inputs.stored import store
-from csp_moo.inputs.weather import Weather
+from csp_moo.inputs.weather.year import Weather
 from csp_moo.layout.land import Land
 from csp_moo.layout.result import LayoutResult
 from csp_moo.results.blocks import Block, Grid, Heading, number

@@ -7,8 +7,8 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray, IntArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.sun import solar_position, sun_vectors
-from csp_moo.inputs.weather import Weather
+from csp_moo.inputs.weather.sun import solar_position, sun_vectors
+from csp_moo.inputs.weather.year import Weather
 from csp_moo.tower.field import Suns
 from csp_moo.tower.settings import ClearSky
 

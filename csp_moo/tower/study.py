@@ -11,7 +11,7 @@ import pandas as pd
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import recall
-from csp_moo.inputs.weather import Weather, described_weather
+from csp_moo.inputs.weather.year import Weather, described_weather
 from csp_moo.layout.land import Land
 from csp_moo.layout.points import filled, spaced
 from csp_moo.layout.result import LayoutEvaluation

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from csp_moo.finance import assumptions
-from csp_moo.inputs.weather import described_weather
-from csp_moo.inputs.year import hour_starts
+from csp_moo.inputs.time.year import hour_starts
+from csp_moo.inputs.weather.year import described_weather
 from csp_moo.results.blocks import Grid, Heading, number
 from csp_moo.results.result import Answer, understood
 from csp_moo.trough import wording

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from csp_moo.errors import InputError, quoted
-from csp_moo.inputs.table import Table, plain
+from csp_moo.inputs.tables.table import Table, plain
 from csp_moo.scenario.base import MAX_DESIGNS
 from csp_moo.trough.columns import VARIABLES
 from csp_moo.trough.design import Design, as_design

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from csp_moo.inputs.year import hour_starts
+from csp_moo.inputs.time.year import hour_starts
 from csp_moo.results.blocks import Block
 from csp_moo.results.folder import as_csv
 from csp_moo.results.result import Output

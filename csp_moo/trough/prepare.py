@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass, replace
 from functools import cache
 
+from csp_moo.inputs.prices.tariff import Prices, hourly_prices
 from csp_moo.inputs.stored import identity, recall
-from csp_moo.inputs.tariff import Prices, hourly_prices
-from csp_moo.inputs.weather import Weather, read_weather
+from csp_moo.inputs.weather.year import Weather, read_weather
 from csp_moo.plant.ranges import block_notices, field_notices
 from csp_moo.trough.case import Case
 from csp_moo.trough.horizon import Verdict, decide

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.errors import InputError, did_you_mean, quoted
+from csp_moo.inputs.prices.tariff import Prices
 from csp_moo.inputs.stored import store
-from csp_moo.inputs.tariff import Prices
-from csp_moo.inputs.weather import Weather
+from csp_moo.inputs.weather.year import Weather
 from csp_moo.results.blocks import Block, Heading
 from csp_moo.results.result import Result
 from csp_moo.trough import prepare, wording

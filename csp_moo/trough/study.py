@@ -8,7 +8,7 @@ import pandas as pd
 
 from csp_moo.dispatch.windows import Windows
 from csp_moo.errors import InputError
-from csp_moo.inputs.year import hour_starts
+from csp_moo.inputs.time.year import hour_starts
 from csp_moo.results.blocks import Block, Grid
 from csp_moo.results.result import Answer
 from csp_moo.search.runner import Runner

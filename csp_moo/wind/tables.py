@@ -11,7 +11,7 @@ from scipy.special import gamma
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.table import Row, Table, plain
+from csp_moo.inputs.tables.table import Row, Table, plain
 from csp_moo.wind.settings import MAX_ROWS, RoseSettings, TurbineSettings
 
 _SUM_TOLERANCE = 0.01 + 1e-9  # for the rounding of published roses

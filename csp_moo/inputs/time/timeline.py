@@ -9,7 +9,7 @@ import numpy as np
 
 from csp_moo.arrays import BoolArray, FloatArray, IntArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.table import Columns
+from csp_moo.inputs.tables.table import Columns
 from csp_moo.scenario.weather import TimeLabel
 
 

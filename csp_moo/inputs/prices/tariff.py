@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.arrays import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
-from csp_moo.inputs.prices import read_prices
-from csp_moo.inputs.year import hour_starts
-from csp_moo.inputs.zones import FAR_APART_H, standard_offset_h
+from csp_moo.inputs.prices.series import read_prices
+from csp_moo.inputs.time.year import hour_starts
+from csp_moo.inputs.time.zones import FAR_APART_H, standard_offset_h
 from csp_moo.scenario.tariff import (
     HOLIDAY,
     TariffSettings,

@@ -1,48 +1,17 @@
 """Prices in a table: its header, the columns that could hold them, and their unit."""
 
 import re
-from pathlib import Path
 
 from csp_moo.errors import InputError, quoted
-from csp_moo.inputs.numbers import CURRENCIES, is_missing, is_number
-from csp_moo.inputs.stamps import is_stamp
-from csp_moo.inputs.table import ONE_COLUMN, Row, Table, plain
-from csp_moo.inputs.time_columns import TimeColumns
+from csp_moo.inputs.prices.units import currency_in
+from csp_moo.inputs.tables.numbers import is_missing, is_number
+from csp_moo.inputs.tables.table import ONE_COLUMN, Row, Table, plain
+from csp_moo.inputs.time.columns import TimeColumns
+from csp_moo.inputs.time.stamps import is_stamp
 
-_SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "$"}
-_DOLLARS = {"USD", "AUD", "CAD", "NZD", "MXN", "BRL", "CLP"}
-_CENTS = r"¢|c€|(?<![a-z])((eur|euro|us)?cents?|c[eé]ntim[oe]s|pence|[øö]re)(?![a-z])"
-# Short forms count only before a unit of energy: CT is also a state, and C a zone.
-_SHORT_CENTS = r"(?<![a-z])(cts?|c|p|rp|ore)\.?(([ _]?(€|eur))?[ _]?(/|per|pro|je)?[ _]?k| ?/ ?m)w"
 _COUNTER = re.compile(r"column \d+|unnamed.*|index|id|nr?|no|row|hour.*|time.*|step|stunde|hora|.?")
 _VOLUME = re.compile(r"volum|load|demand|[\[(_ ][kmg]wh?[\])]?$")
 _PRICE = re.compile(r"pri[cxsj]|pre[iczç]|lmp|cost|tarif|rate|factor|/|[ _]per[ _]|cent|ct[ _]")
-
-
-def currency_in(text: str) -> str | None:
-    """The currency that a header or label names."""
-    code = re.search(rf"(?<![A-Z])({CURRENCIES})(?![A-Z])", text.upper())
-    return (
-        code[1] if code else next((c for sign, c in _SIGNS.items() if sign in text.lower()), None)
-    )
-
-
-def same_currency(code: str, label: str) -> bool:
-    """Whether a file's currency can be the scenario's. Many currencies are written as $."""
-    both = {code, currency_in(label) or label}
-    return len(both) == 1 or ("$" in both and bool(both & _DOLLARS))
-
-
-def per_mwh(path: Path, unit: str) -> float:
-    """The factor that turns prices in the unit that a text names into whole currency per MWh."""
-    text = re.sub(r"(?<=[km]w)[ ·.-]h\b", "h", unit.lower())
-    cents = re.search(f"{_CENTS}|{_SHORT_CENTS}", text)
-    if (cents or re.search(r"[\[(]cts?[\])]", text)) and not re.search("[km]wh", text):
-        raise InputError(
-            f"{path}: {quoted(unit.strip())} is in cents, but of what? "
-            "Write ct/kWh or ct/MWh there."
-        )
-    return (1000 if "kwh" in text else 1) / (100 if cents else 1)
 
 
 def rejoined(table: Table) -> Table:

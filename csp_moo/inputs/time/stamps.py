@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from csp_moo.inputs.table import plain
+from csp_moo.inputs.tables.table import plain
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 # English, German, Spanish and French, by how the names begin.

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from csp_moo.errors import InputError
-from csp_moo.inputs.numbers import is_number, parse_number
-from csp_moo.inputs.table import Columns, Row, Table, plain
-from csp_moo.inputs.text import read_data
-from csp_moo.inputs.time_columns import TimeColumns, from_parts
-from csp_moo.inputs.weather_table import Record, find_header, named_columns, plain_record
-from csp_moo.inputs.zones import zone_in
+from csp_moo.inputs.tables.numbers import is_number, parse_number
+from csp_moo.inputs.tables.table import Columns, Row, Table, plain
+from csp_moo.inputs.tables.text import read_data
+from csp_moo.inputs.time.columns import TimeColumns, from_parts
+from csp_moo.inputs.time.zones import zone_in
+from csp_moo.inputs.weather.table import Record, find_header, named_columns, plain_record
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
 
 _MOST_EPW_CELLS = 37  # the format has 35, and some producers add their own

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from csp_moo.errors import InputError
-from csp_moo.inputs.workbook import sheet_as_text
+from csp_moo.inputs.tables.workbook import sheet_as_text
 
 MAX_DATA_BYTES = 200_000_000
 _CHUNK_BYTES = 2_000_000

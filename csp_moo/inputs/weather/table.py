@@ -7,11 +7,11 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.numbers import is_number
-from csp_moo.inputs.table import Row, Table, pick_column, plain
-from csp_moo.inputs.time_columns import TimeColumns, day_comes_first
-from csp_moo.inputs.timeline import Timeline
-from csp_moo.inputs.zones import stated_zone, zone_as_kept
+from csp_moo.inputs.tables.numbers import is_number
+from csp_moo.inputs.tables.table import Row, Table, pick_column, plain
+from csp_moo.inputs.time.columns import TimeColumns, day_comes_first
+from csp_moo.inputs.time.timeline import Timeline
+from csp_moo.inputs.time.zones import stated_zone, zone_as_kept
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
 
 _DNI = re.compile(

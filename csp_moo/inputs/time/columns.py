@@ -8,10 +8,10 @@ from typing import Any, Self
 import numpy as np
 
 from csp_moo.errors import InputError
-from csp_moo.inputs import stamps
-from csp_moo.inputs.numbers import is_number
-from csp_moo.inputs.table import Columns, Row, Table, plain, words
-from csp_moo.inputs.timeline import Timeline
+from csp_moo.inputs.tables.numbers import is_number
+from csp_moo.inputs.tables.table import Columns, Row, Table, plain, words
+from csp_moo.inputs.time import stamps
+from csp_moo.inputs.time.timeline import Timeline
 
 _PART_NAMES = {
     "year": "year|yr|jahr|ano",

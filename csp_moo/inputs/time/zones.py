@@ -9,9 +9,9 @@ import pandas as pd
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.stamps import ZONE_OFFSETS_H
-from csp_moo.inputs.table import Row, Table, words
-from csp_moo.inputs.timeline import Timeline
+from csp_moo.inputs.tables.table import Row, Table, words
+from csp_moo.inputs.time.stamps import ZONE_OFFSETS_H
+from csp_moo.inputs.time.timeline import Timeline
 from csp_moo.scenario.weather import parse_zone
 
 CENTRAL_EUROPE = "Europe/Brussels"

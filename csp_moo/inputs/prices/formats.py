@@ -8,22 +8,22 @@ from pathlib import Path
 import numpy as np
 
 from csp_moo.arrays import BoolArray, FloatArray
-from csp_moo.errors import InputError, quoted
-from csp_moo.inputs import price_table
-from csp_moo.inputs.numbers import is_number
-from csp_moo.inputs.stamps import is_stamp
-from csp_moo.inputs.table import Columns, Row, Table, pick_column, plain
-from csp_moo.inputs.text import MAX_DATA_BYTES, data_files, too_large
-from csp_moo.inputs.time_columns import TimeColumns, day_comes_first
-from csp_moo.inputs.timeline import Timeline, joined
-from csp_moo.inputs.zones import CENTRAL_EUROPE, stated_zone, zone_as_kept
-from csp_moo.scenario.tariff import Series
+from csp_moo.errors import InputError
+from csp_moo.inputs.prices import table as price_table
+from csp_moo.inputs.prices.units import unit_columns, unit_of
+from csp_moo.inputs.tables.numbers import is_number
+from csp_moo.inputs.tables.table import Columns, Row, Table, pick_column, plain
+from csp_moo.inputs.tables.text import MAX_DATA_BYTES, data_files, too_large
+from csp_moo.inputs.time.columns import TimeColumns, day_comes_first
+from csp_moo.inputs.time.stamps import is_stamp
+from csp_moo.inputs.time.timeline import Timeline, joined
+from csp_moo.inputs.time.zones import CENTRAL_EUROPE, stated_zone, zone_as_kept
+from csp_moo.scenario.tariff import Series, TariffSettings
 from csp_moo.scenario.weather import TimeLabel
 
 _COLUMN_KEY = "tariff.series.column"
 _OMIE_TITLES = {"marginalpdbc": "Spain", "marginalpdbcpt": "Portugal"}
 _OMIE_ZONE = "Europe/Madrid"
-_UNIT_COLUMNS = ("currency", "unit", "units", "einheit")
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,9 @@ def price_files(path: Path) -> list[Path]:
     return files
 
 
-def read_record(series: Series) -> Record:
+def read_record(series: Series, tariff: TariffSettings) -> Record:
     """Read a price file, or a folder of them."""
-    sheets = [_sheet(Table.read(file), series) for file in price_files(Path(series.file))]
+    sheets = [_sheet(Table.read(file), series, tariff) for file in price_files(Path(series.file))]
     first = sheets[0].record
     for sheet in sheets[1:]:
         alike = (sheet.record.zone, sheet.record.currency) == (first.zone, first.currency)
@@ -83,7 +83,7 @@ def read_record(series: Series) -> Record:
     )
 
 
-def _sheet(table: Table, series: Series) -> _Sheet:
+def _sheet(table: Table, series: Series, tariff: TariffSettings) -> _Sheet:
     if title := table.find(lambda cells: _OMIE_TITLES.keys() & cells):
         return _omie(table, title, series)
     table = price_table.rejoined(_upright(table))
@@ -106,9 +106,8 @@ def _sheet(table: Table, series: Series) -> _Sheet:
         )
     column = pick_column(table.path, candidates, series.column, _COLUMN_KEY)
 
-    units = [i for i, name in names.items() if plain(name) in _UNIT_COLUMNS]
     sequences = [i for i, name in names.items() if plain(name) == "sequence"]
-    wanted = [column, *units, *sequences]
+    wanted = [column, *unit_columns(names), *sequences]
     rows = time.read(table, header, wanted) if time else table.columns(header, wanted, is_number)
     values = rows.numbers(column)
     if (
@@ -118,25 +117,16 @@ def _sheet(table: Table, series: Series) -> _Sheet:
     ):
         values[later] = np.nan
         notices.append("Of several auctions for the same hours, the lowest sequence is used.")
-    beside = " ".join(_only_unit(rows, index, values) for index in units)
-    above = (cell for row in table.head if header and row.line < header.line for cell in row.cells)
-    unit = candidates[column]
-    for more in (beside, next((cell for cell in above if re.search("[km]wh", cell.lower())), "")):
-        if "wh" not in unit.lower():  # the nearest statement wins: another may be of a volume
-            unit += f" {more}"
-    if (factor := price_table.per_mwh(table.path, unit)) != 1:
-        notices.append(
-            f"{quoted(unit.strip())} is multiplied by {factor:g}, to give prices per MWh."
-        )
+    unit = unit_of(rows, header, names, column, values, tariff.currency)
     record = Record(
         format_name,
         candidates[column],
-        price_table.currency_in(f"{_currency_of_cells(rows, column)} {beside} {unit}"),
-        values * factor,
+        unit.currency,
+        values * unit.factor,
         zone=zone,
         label="end" if time and time.names_the_end else "start",
         counts_periods=bool(time and "hour" in time.parts and "minute" not in time.parts),
-        notices=tuple(notices),
+        notices=(*notices, *unit.notices),
     )
     return _Sheet(record, time, rows)
 
@@ -168,29 +158,6 @@ def _later_auctions(rows: Columns, column: int) -> BoolArray:
     """ENTSO-E lists two auctions for some zones, of which the first is the coupled market's."""
     number = np.array([int(re.sub("[^0-9]", "", cell)[:3] or 0) for cell in rows.cells[column]])
     return number > number[number > 0].min(initial=1000)
-
-
-def _only_unit(rows: Columns, column: int, values: FloatArray) -> str:
-    """The one entry of a column of currencies or units. Markets have changed theirs in mid-year."""
-    cells = rows.cells[column]
-    priced = [row for row in np.flatnonzero(~np.isnan(values)).tolist() if cells[row]]
-    first = cells[priced[0]] if priced else ""
-    for row in priced:
-        if cells[row].lower() != first.lower():
-            raise rows.refuse(
-                row, column, f"follows {quoted(first)}. Convert all prices to one unit"
-            )
-    return first
-
-
-def _currency_of_cells(rows: Columns, column: int) -> str:
-    """The one currency that is written beside the prices, as in "51.00 PLN"."""
-    cells = rows.cells[column]
-    found = {cell: code for cell in dict.fromkeys(cells) if (code := price_table.currency_in(cell))}
-    first = next(iter(found.values()), "")
-    for cell in (cell for cell, code in found.items() if code != first):
-        raise rows.refuse(cells.index(cell), column, f"follows {first}. Convert to one currency")
-    return first
 
 
 def _omie(table: Table, title: Row, series: Series) -> _Sheet:

@@ -4,8 +4,8 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.sun import daylight_delay_minutes, sun_vectors
-from csp_moo.inputs.weather_table import Record, without_codes
+from csp_moo.inputs.weather.sun import daylight_delay_minutes, sun_vectors
+from csp_moo.inputs.weather.table import Record, without_codes
 from csp_moo.scenario.weather import WeatherSettings
 
 _LEAST_PEAK_W_M2 = 600  # catches Wh/m² per half-hour

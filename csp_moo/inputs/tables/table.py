@@ -14,8 +14,8 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError, quoted
-from csp_moo.inputs.numbers import decimal_mark, is_number, parse_number
-from csp_moo.inputs.text import read_data
+from csp_moo.inputs.tables.numbers import decimal_mark, is_number, parse_number
+from csp_moo.inputs.tables.text import read_data
 
 _HEAD_ROWS = 200
 _MAX_LINE = 1_000_000

@@ -7,11 +7,16 @@ import numpy as np
 
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray, IntArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.price_formats import Record, read_record
-from csp_moo.inputs.price_table import same_currency
-from csp_moo.inputs.timeline import Timeline
-from csp_moo.inputs.year import LEAP_DAY_NOTICE, Circle, first_conflict, years_of
-from csp_moo.inputs.zones import FAR_APART_H, from_period_numbers, row_offsets_h, standard_offset_h
+from csp_moo.inputs.prices.formats import Record, read_record
+from csp_moo.inputs.prices.units import same_currency
+from csp_moo.inputs.time.timeline import Timeline
+from csp_moo.inputs.time.year import LEAP_DAY_NOTICE, Circle, first_conflict, years_of
+from csp_moo.inputs.time.zones import (
+    FAR_APART_H,
+    from_period_numbers,
+    row_offsets_h,
+    standard_offset_h,
+)
 from csp_moo.scenario.tariff import Series, TariffSettings
 from csp_moo.scenario.weather import TimeLabel
 
@@ -30,7 +35,7 @@ class PriceSeries:
 
 def read_prices(series: Series, tariff: TariffSettings, site_offset_h: float) -> PriceSeries:
     """Read a price file or folder. Whatever is assumed becomes a notice."""
-    path, record = Path(series.file), read_record(series)
+    path, record = Path(series.file), read_record(series, tariff)
     notices = list(record.notices)
     if record.currency and not same_currency(record.currency, tariff.currency):
         notices.append(

@@ -10,14 +10,14 @@ import numpy as np
 from csp_moo import shipped
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
-from csp_moo.inputs.gaps import fill_gaps
-from csp_moo.inputs.sun import sun_vectors
-from csp_moo.inputs.timeline import Timeline
-from csp_moo.inputs.weather_checks import plausible, timing_notices
-from csp_moo.inputs.weather_formats import read_record
-from csp_moo.inputs.weather_table import Record
-from csp_moo.inputs.year import LEAP_DAY_NOTICE, Circle, first_conflict, years_of
-from csp_moo.inputs.zones import row_offsets_h, standard_offset_h
+from csp_moo.inputs.time.gaps import fill_gaps
+from csp_moo.inputs.time.timeline import Timeline
+from csp_moo.inputs.time.year import LEAP_DAY_NOTICE, Circle, first_conflict, years_of
+from csp_moo.inputs.time.zones import row_offsets_h, standard_offset_h
+from csp_moo.inputs.weather.checks import plausible, timing_notices
+from csp_moo.inputs.weather.formats import read_record
+from csp_moo.inputs.weather.sun import sun_vectors
+from csp_moo.inputs.weather.table import Record
 from csp_moo.scenario.weather import WeatherSettings
 
 _BEFORE_STAMP = {"start": 0.0, "middle": 0.5, "end": 1.0}

@@ -1,0 +1,1 @@
+"""Price files, and the tariff that is laid over them."""

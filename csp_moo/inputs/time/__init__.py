@@ -1,0 +1,1 @@
+"""Finding the time of each row, and placing it in the model year."""
