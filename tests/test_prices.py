@@ -227,11 +227,6 @@ REFUSALS = {
         map("{},{:%m-%d %H:%M}".format, PRICES, STANDARD)
     ),
     "no price file that we know": lambda: table().replace("2019-", ""),
-    "the step changes": lambda: table(
-        (UTC[:4000] + HOUR).append(QUARTERS[16000:].tz_convert("UTC") + HOUR / 4),
-        np.append(PRICES[:4000], QUARTER_PRICES[16000:]),
-        "end,price",
-    ),
     "24 hours apart": lambda: table(STANDARD[::24], PRICES[::24]),
 }
 

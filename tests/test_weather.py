@@ -221,7 +221,9 @@ REFUSALS = {
     "missing for 24 hours from 31 December": lambda: "\n".join(table().split("\n")[:-25]),
     "Give a whole year": lambda: table()[:5000],
     "24 hours apart": lambda: table(STARTS[::24], DNI[::24], TEMPERATURE[::24]),
-    "Keep one year": lambda: table() + table(STARTS + 8760 * HOUR, DNI / 2),
+    r"weather.year to one of \[2019, 2020\]": lambda: (
+        table() + table(STARTS + 8760 * HOUR, DNI / 2)
+    ),
     "no DNI column": lambda: table(header="time,GHI,temperature"),
     "weather.temperature_column": lambda: table(header="time,DNI,dew point"),
     "weather.dni_column to a part of one of": lambda: "time,DNI 1,DNI 2,T\n2019-01-01,0,0,1",

@@ -1,6 +1,7 @@
 """Each price format, read into one common record. Formats are told by their content."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from pathlib import Path
@@ -10,25 +11,32 @@ import numpy as np
 from csp_moo.arrays import BoolArray, FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.prices import table as price_table
+from csp_moo.inputs.prices.choice import chosen_rows, how_to_choose
 from csp_moo.inputs.prices.units import unit_columns, unit_of
+from csp_moo.inputs.prices.wide import Hours, turned
 from csp_moo.inputs.tables.numbers import is_number
+from csp_moo.inputs.tables.sheets import read_series
 from csp_moo.inputs.tables.table import Columns, Row, Table, pick_column, plain
 from csp_moo.inputs.tables.text import MAX_DATA_BYTES, data_files, too_large
-from csp_moo.inputs.time.columns import TimeColumns, day_comes_first
+from csp_moo.inputs.time.columns import TimeColumns, read_timeline
 from csp_moo.inputs.time.stamps import is_stamp
-from csp_moo.inputs.time.timeline import Timeline, joined
+from csp_moo.inputs.time.timeline import Timeline
 from csp_moo.inputs.time.zones import CENTRAL_EUROPE, stated_zone, zone_as_kept
 from csp_moo.scenario.tariff import Series, TariffSettings
 from csp_moo.scenario.weather import TimeLabel
 
 _COLUMN_KEY = "tariff.series.column"
+_TIME_KEY = "tariff.series.time_columns"
 _OMIE_TITLES = {"marginalpdbc": "Spain", "marginalpdbcpt": "Portugal"}
 _OMIE_ZONE = "Europe/Madrid"
 
 
 @dataclass(frozen=True)
 class Record:
-    """A price file's rows, per MWh. A bare column has no timeline."""
+    """A price file's rows, per MWh. A bare column has no timeline, nor has a table by month.
+
+    `explain` takes two rows for one time, and says how to choose between them if it can.
+    """
 
     format: str
     column: str
@@ -37,8 +45,9 @@ class Record:
     timeline: Timeline | None = None
     zone: str | None = None
     label: TimeLabel = "start"
-    counts_periods: bool = False  # hours are numbered from 1 through each day, up to 25
     notices: tuple[str, ...] = ()
+    time_columns: str = ""
+    explain: Callable[[int, int], str] = lambda one, other: ""
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,17 @@ class _Sheet:
     record: Record
     time: TimeColumns | None
     rows: Columns
+    header: Row | None = None
+    hours: Hours | None = None
+
+    def explain(self, one: int, other: int) -> str:
+        each = len(self.hours.end_s) if self.hours else 1
+        lines = [
+            self.rows.lines[row // each]
+            for row in (one, other)
+            if row < each * len(self.rows.lines)
+        ]
+        return how_to_choose(self.rows.table, self.header, lines, self.rows.cells)
 
 
 def price_files(path: Path) -> list[Path]:
@@ -58,10 +78,11 @@ def price_files(path: Path) -> list[Path]:
 
 def read_record(series: Series, tariff: TariffSettings) -> Record:
     """Read a price file, or a folder of them."""
-    sheets = [_sheet(Table.read(file), series, tariff) for file in price_files(Path(series.file))]
+    sheets = [_file(path, series, tariff) for path in price_files(Path(series.file))]
     first = sheets[0].record
     for sheet in sheets[1:]:
         alike = (sheet.record.zone, sheet.record.currency) == (first.zone, first.currency)
+        alike &= (sheet.hours and sheet.hours.end_s) == (sheets[0].hours and sheets[0].hours.end_s)
         if not alike or sheet.time is None or sheets[0].time is None:
             raise InputError(
                 f"{sheet.rows.table.path} does not go with {sheets[0].rows.table.path.name}: the "
@@ -70,39 +91,98 @@ def read_record(series: Series, tariff: TariffSettings) -> Record:
     timed = [(sheet.time, sheet.rows) for sheet in sheets if sheet.time]
     if not timed:
         return first
-    day_first = first.format == "ENTSO-E" and len(sheets[0].rows.lines) < 2000
-    day_first = day_first or day_comes_first(timed, series.date_order, "tariff.series.date_order")
+    short = first.format == "ENTSO-E" and len(sheets[0].rows.lines) < 2000
+    order = "day_first" if short else series.date_order
+    timeline = read_timeline(timed, "tariff.series", order, tariff.calendar_year)
+    timeline = sheets[0].hours.timeline(timeline) if sheets[0].hours else timeline
     values = np.concatenate([sheet.record.values for sheet in sheets])
-    timeline = joined([time.timeline(rows, day_first) for time, rows in timed])
     return replace(
         first,
         values=values,
         timeline=timeline,
         zone=first.zone and zone_as_kept(first.zone, timeline, values),
         notices=tuple(dict.fromkeys(text for sheet in sheets for text in sheet.record.notices)),
+        explain=sheets[0].explain,
     )
 
 
-def _sheet(table: Table, series: Series, tariff: TariffSettings) -> _Sheet:
-    if title := table.find(lambda cells: _OMIE_TITLES.keys() & cells):
-        return _omie(table, title, series)
-    table = price_table.rejoined(_upright(table))
+def _file(path: Path, series: Series, tariff: TariffSettings) -> _Sheet:
+    rows = dict(series.rows)
+    title = rows.pop("sheet", None)
+    source = read_series(
+        path, tariff.calendar_year, "tariff.calendar_year", title, "tariff.series.rows.sheet"
+    )
+    table, series = source.table(), series.model_copy(update={"rows": rows})
+    if omie := table.find(lambda cells: _OMIE_TITLES.keys() & cells):
+        sheet = _omie(table, omie, series)
+    elif hours := Hours.find(table := turned(_upright(table))):
+        sheet = _wide(table, hours, series, tariff)
+    else:
+        sheet = _long(price_table.rejoined(table), series, tariff)
+    return replace(
+        sheet, record=replace(sheet.record, notices=(*source.notices, *sheet.record.notices))
+    )
+
+
+def _wide(table: Table, hours: Hours, series: Series, tariff: TariffSettings) -> _Sheet:
+    """A column for each hour, and a row for each day or month."""
+    header, notices = hours.header, list[str]()
+    table = chosen_rows(table, header, series.rows)
+    names = dict(enumerate(header.cells)) if header else {}
+    below = [row for row in table.after(header) if len(row.cells) > 20]
+    time = TimeColumns.find(header, below, without=hours.end_s)
+    if series.time_columns:
+        time = TimeColumns.chosen(table, header, series.time_columns, _TIME_KEY)
+    wanted = [*hours.end_s, *unit_columns(names)]
+    if time:
+        rows = time.read(table, header, wanted, named=False)
+        values = hours.values(rows)
+    else:
+        rows = table.columns(header, [*wanted, *range(min(hours.end_s))], is_number, named=False)
+        values = hours.undated(rows)
+    # Any unit stands above the table, or in its corner.
+    corner = " ".join(cell for index, cell in names.items() if index <= min(hours.end_s))
+    top, first = header or Row(rows.lines[0], []), min(hours.end_s)
+    unit = unit_of(rows, top, names | {first: corner}, first, rows.numbers(first), tariff.currency)
+    record = Record(
+        "a column for each hour",
+        "",
+        unit.currency,
+        values * unit.factor,
+        zone=stated_zone(table, header, corner, notices),
+        label="end",
+        notices=(*notices, *unit.notices),
+        time_columns=time.name if time else "",
+    )
+    return _Sheet(record, time, rows, header, hours)
+
+
+def _long(table: Table, series: Series, tariff: TariffSettings) -> _Sheet:
+    """A row for each time."""
     header, names = price_table.find_header(table)
-    time = TimeColumns.find(header, table.after(header))
+    table = chosen_rows(table, header, series.rows)
+    if series.time_columns:
+        time: TimeColumns | None = TimeColumns.chosen(table, header, series.time_columns, _TIME_KEY)
+    else:
+        time = TimeColumns.find(header, table.after(header))
     notices: list[str] = []
     zone = stated_zone(table, header, time.name if time else "", notices)
     format_name, zone = _producer(time, names, zone)
-    if time is None:
-        price_table.refuse_unread_times(table, header)
     candidates = price_table.number_columns(table, header, names, time)
     if not series.column:
         candidates = _likely(format_name, price_table.without_volumes(candidates))
+    if not series.column and len(candidates) > 1:
+        candidates = price_table.without_labels(table, header, candidates)
+    if time is None:
+        known = candidates and (series.column or len(candidates) == 1)
+        price = pick_column(table.path, candidates, series.column, _COLUMN_KEY) if known else None
+        price_table.refuse_unread_times(table, header, price)
     if not candidates:
         raise InputError(f"{table.path} has no column of prices. If it has, set {_COLUMN_KEY}.")
     if time is None and len(candidates) > 1 and not series.column:
         raise InputError(
-            f"{table.path} has several columns and none with dates. "
-            "Give a time column such as 2024-01-31 13:00, or one bare column of 8,760 prices."
+            f"{table.path} has several columns and none with dates. Give a time column such as "
+            f"2024-01-31 13:00, or set {_TIME_KEY}; of 8,760 rows, {_COLUMN_KEY} picks one column."
         )
     column = pick_column(table.path, candidates, series.column, _COLUMN_KEY)
 
@@ -124,11 +204,11 @@ def _sheet(table: Table, series: Series, tariff: TariffSettings) -> _Sheet:
         unit.currency,
         values * unit.factor,
         zone=zone,
-        label="end" if time and time.names_the_end else "start",
-        counts_periods=bool(time and "hour" in time.parts and "minute" not in time.parts),
+        label="end" if time and (time.names_the_end or format_name == "AEMO") else "start",
         notices=(*notices, *unit.notices),
+        time_columns=time.name if time else "",
     )
-    return _Sheet(record, time, rows)
+    return _Sheet(record, time, rows, header)
 
 
 def _producer(
@@ -145,12 +225,14 @@ def _producer(
         return "SMARD", zone or "Europe/Berlin"
     if "precio marginal" in header:
         return "OMIE", zone or _OMIE_ZONE
+    if plain(time.name) == "settlementdate" and re.search(r"\brrp\b", header):
+        return "AEMO", zone or "UTC+10"
     return "plain table", zone
 
 
 def _likely(format_name: str, names: dict[int, str]) -> dict[int, str]:
     """The columns that a format's user means by default."""
-    word = {"ENTSO-E": "day ahead", "OMIE": "espanol"}.get(format_name, "")
+    word = {"ENTSO-E": "day ahead", "OMIE": "espanol", "AEMO": "rrp"}.get(format_name, "")
     return {index: name for index, name in names.items() if word in plain(name)} or names
 
 
@@ -168,7 +250,7 @@ def _omie(table: Table, title: Row, series: Series) -> _Sheet:
     time = TimeColumns({name: left + i for i, name in enumerate(("year", "month", "day", "hour"))})
     rows = time.read(table, title, [column], named=False)
     values = rows.numbers(column)
-    record = Record("OMIE", names[column], "EUR", values, None, _OMIE_ZONE, "start", True)
+    record = Record("OMIE", names[column], "EUR", values, None, _OMIE_ZONE)
     return _Sheet(record, time, rows)
 
 

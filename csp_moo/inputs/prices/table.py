@@ -5,11 +5,13 @@ import re
 from csp_moo.errors import InputError, quoted
 from csp_moo.inputs.prices.units import currency_in
 from csp_moo.inputs.tables.numbers import is_missing, is_number
-from csp_moo.inputs.tables.table import ONE_COLUMN, Row, Table, plain
+from csp_moo.inputs.tables.table import ONE_COLUMN, Row, Table, plain, words
 from csp_moo.inputs.time.columns import TimeColumns
+from csp_moo.inputs.time.finding import Sample, part_named
 from csp_moo.inputs.time.stamps import is_stamp
 
 _COUNTER = re.compile(r"column \d+|unnamed.*|index|id|nr?|no|row|hour.*|time.*|step|stunde|hora|.?")
+_IDENTITY = re.compile(r"(.* )?(geo|p?node|zone|area|location|pt)? ?(id|code|no|nr|number|version)")
 _VOLUME = re.compile(r"volum|load|demand|[\[(_ ][kmg]wh?[\])]?$")
 _PRICE = re.compile(r"pri[cxsj]|pre[iczç]|lmp|cost|tarif|rate|factor|/|[ _]per[ _]|cent|ct[ _]")
 
@@ -26,6 +28,14 @@ def rejoined(table: Table) -> Table:
     above = [row for row in table.head if row.line < rows[0].line]
     if above and len(above[-1].cells) == 2:
         return table
+    parts = {tuple(row.cells) for row in table.rows() if is_number(row.cells[0])}
+    wholes = {cells[0] for cells in parts}
+    if len(parts) > len(wholes) == 1 and len(wholes.pop()) > 1:
+        raise InputError(
+            f"{table.path}: {quoted(','.join(rows[0].cells))} may be one price with a decimal "
+            "comma, or two columns of which the first never changes. Write decimal points, or add "
+            "a header that names both columns."
+        )
     return Table(table.path, table.text, ONE_COLUMN)
 
 
@@ -38,14 +48,16 @@ def find_header(table: Table) -> tuple[Row | None, dict[int, str]]:
 
     def is_data(row: Row) -> bool:
         filled = [cell for cell in row.cells if cell]
-        return is_number(filled[0]) or is_stamp(filled[0]) or any(map(is_stamp, filled[1:3]))
+        mostly_numbers = len(filled) > 2 and 2 * sum(map(is_number, filled)) > len(filled)
+        return is_number(filled[0]) or any(map(is_stamp, filled[:12])) or mostly_numbers
 
     head = table.head
     first = next((i for i in range(len(head)) if all(map(is_data, head[i : i + 4]))), None)
     if first is None:
         raise InputError(
             f"{table.path} is no price file that we know. Use an ENTSO-E, SMARD or OMIE export, "
-            "a table of time and price, or one column of 8,760 prices."
+            "a table of time and price, or one column of 8,760 prices. If it has a time that is "
+            "not recognised, set tariff.series.time_columns."
         )
     if first == 0:
         return None, {}
@@ -85,13 +97,39 @@ def without_volumes(names: dict[int, str]) -> dict[int, str]:
     }
 
 
-def refuse_unread_times(table: Table, header: Row | None) -> None:
-    """Times that we cannot read must not make a bare column, which is joined by row."""
-    sample = table.after(header)
-    row = sample[len(sample) // 2]
-    for cell in row.cells:
-        if not is_number(cell) and re.search(r"\d[-:/. h]\d|^\d+[- ]?[a-z]{3}", cell.lower()):
+def without_labels(table: Table, header: Row | None, names: dict[int, str]) -> dict[int, str]:
+    """The columns that are no numbers of a node or a series, which are named so or never change."""
+    named = {index: name for index, name in names.items() if _is_named_as_price(name)}
+    labels = {
+        index
+        for index, name in names.items()
+        if index not in named and (_IDENTITY.fullmatch(words(name)) or part_named(name))
+    }
+    same = {index: {row.cell(index) for row in table.after(header)[2:]} for index in names}
+    same = {i: cells for i, cells in same.items() if len(cells) == 1 and i not in {*named, *labels}}
+    if header and same:  # the first days may be flat, so look at all
+        for row in table.rows():
+            if row.line > header.line:
+                for index, cells in same.items():
+                    if len(cells) == 1 and is_number(row.cell(index)):
+                        cells.add(row.cell(index))
+        labels |= {index for index, cells in same.items() if len(cells) == 1}
+    return {index: name for index, name in names.items() if index not in labels} or names
+
+
+def _is_named_as_price(name: str) -> bool:
+    return bool(_PRICE.search(name.lower()) or currency_in(name) or plain(name) == "value")
+
+
+def refuse_unread_times(table: Table, header: Row | None, price: int | None) -> None:
+    """A column that may be time must not leave a bare column, which is joined by row."""
+    sample = Sample.of(header, table.after(header))
+    row = sample.rows[len(sample.rows) // 2]
+    for index, name in sample.names.items():
+        if index != price and sample.doubtful(index):
+            name = name or f"column {index + 1}"
             raise InputError(
-                f"{table.path}, line {row.line}: {quoted(cell)} is no date and time that we can "
-                "read. Write them as 2024-01-31 13:00."
+                f"{table.where(row.line)}: {quoted(row.cell(index))} in {quoted(name)} is no date "
+                "and time that we can read. Write them as 2024-01-31 13:00, or name the columns "
+                "that give them in tariff.series.time_columns."
             )

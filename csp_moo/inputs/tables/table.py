@@ -58,7 +58,7 @@ class Columns:
     def refuse(self, row: int, column: int, cause: str) -> InputError:
         """The error for one cell."""
         cell = quoted(self.cells[column][row])
-        return InputError(f"{self.table.path}, line {self.lines[row]}: {cell} {cause}.")
+        return InputError(f"{self.table.where(self.lines[row])}: {cell} {cause}.")
 
     def numbers(self, column: int) -> FloatArray:
         """A column's values, with NaN where they are missing."""
@@ -83,7 +83,7 @@ class Columns:
         values = self.numbers(column)
         if np.isnan(values).any():
             line = self.lines[int(np.argmax(np.isnan(values)))]
-            raise InputError(f"{self.table.path}, line {line}: {name} is missing. Fill it in.")
+            raise InputError(f"{self.table.where(line)}: {name} is missing. Fill it in.")
         return values
 
 
@@ -94,6 +94,16 @@ class Table:
     path: Path
     text: str
     delimiter: str
+    # Of sheets that were joined: the first line here, the title, and the lines left out above.
+    sheets: tuple[tuple[int, str, int], ...] = ()
+    keeps: Callable[[Row], bool] | None = None
+
+    def where(self, line: int) -> str:
+        """The file, any sheet and the line, for a message."""
+        for first, title, skipped in reversed(self.sheets):
+            if line >= first:
+                return f"{self.path}, sheet {quoted(title)}, line {line - first + 1 + skipped}"
+        return f"{self.path}, line {line}"
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -162,7 +172,7 @@ class Table:
             cells = [cell.strip() for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells:
+            if cells and (self.keeps is None or self.keeps(Row(line, cells))):
                 yield Row(line, cells)
 
     @cached_property
@@ -242,7 +252,9 @@ def _is_note(row: Row) -> bool:
     return not any(map(is_number, filled)) and not re.match(r"[-+.]?\d", filled[0])
 
 
-def pick_column(path: Path, names: dict[int, str], wanted: str | None, key: str) -> int:
+def pick_column(
+    path: Path, names: dict[int, str], wanted: str | None, key: str, what: str = "column"
+) -> int:
     """The one column among `names` that `wanted` names or is part of."""
     found = [i for i, name in names.items() if wanted is None or name == wanted]
     if wanted is not None and not found:
@@ -252,5 +264,5 @@ def pick_column(path: Path, names: dict[int, str], wanted: str | None, key: str)
     if len(found) == 1:
         return found[0]
     listed = "; ".join(quoted(names[i]) for i in list(found or names)[:40])
-    cause = "several columns could be meant" if found else f"no column matches {quoted(wanted)}"
+    cause = f"several {what}s could be meant" if found else f"no {what} matches {quoted(wanted)}"
     raise InputError(f"{path}: {cause}. Set {key} to a part of one of: {listed}.")

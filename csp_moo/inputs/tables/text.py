@@ -2,10 +2,11 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from csp_moo.errors import InputError
-from csp_moo.inputs.tables.workbook import sheet_as_text
+from csp_moo.inputs.tables.workbook import count_values, sheets_as_text
 
 MAX_DATA_BYTES = 200_000_000
 _CHUNK_BYTES = 2_000_000
@@ -70,11 +71,29 @@ def decode(data: bytes, path: Path) -> str:
     return re.sub(r"\r\r?\n|\r", "\n", text.replace("\ufeff", ""))
 
 
-def read_data(path: Path) -> str:
-    """A data file as text. A workbook's first filled sheet becomes tab-separated lines."""
-    data = read_bytes(path)
+def read_sheets(path: Path) -> Iterator[tuple[str, str]]:
+    """The title and the text of each sheet that is not empty. A text file is one sheet."""
+    data, empty = read_bytes(path), True
     is_archive = data.startswith(b"PK\x03\x04")
-    text = sheet_as_text(data, path, MAX_DATA_BYTES) if is_archive else decode(data, path)
-    if not text.strip():
+    sheets = (
+        sheets_as_text(data, path, MAX_DATA_BYTES) if is_archive else [("", decode(data, path))]
+    )
+    del data
+    for title, text in sheets:
+        if text and not text.isspace():
+            empty = False
+            yield title, text
+    if empty:
         raise InputError(f"{path} is empty.")
-    return text
+
+
+def read_data(path: Path) -> str:
+    """A data file as text. Of a workbook, the first long sheet of values, or else the first."""
+    texts: list[tuple[bool, bool, int, str]] = []
+    for title, text in read_sheets(path):
+        lines = text.strip().count("\n")
+        is_data = not title or count_values(text) > max(lines / 2, 1)
+        if is_data and lines > 100:
+            return text
+        texts.append((not is_data, "\t" not in text, len(texts), text))
+    return min(texts)[-1]

@@ -1,4 +1,4 @@
-"""A sheet of an .xlsx workbook as text. A few packed bytes can stand for any amount of work."""
+"""The sheets of an .xlsx workbook as text. A few packed bytes can stand for any amount of work."""
 
 import datetime
 import io
@@ -17,6 +17,7 @@ MAX_ROWS = 2**21  # two full sheets
 MAX_CELLS = 20_000_000
 _MAX_HELD_TAGS = 400_000  # of XML that openpyxl holds at once: the styles, say, or one row
 _MAX_PACKING, _SMALL_BYTES = 200, 2_000_000  # real sheets pack about 10 to 1
+_VALUE = re.compile(r"(?:^|\t)-?\d[\d.,:;/ +TZe-]*(?=\t|$)", re.MULTILINE)
 _RECORD = re.compile(rb"<(?:\w{1,20}:)?(?:row|si)\b")  # a row, or a shared string
 
 
@@ -67,8 +68,13 @@ class _Archive(zipfile.ZipFile):
             raise _over(self.path, f"{_MAX_HELD_TAGS:,} XML tags in its styles, names or one row")
 
 
-def sheet_as_text(data: bytes, path: Path, limit_bytes: int) -> str:
-    """Tab-separated lines. A cover may come first, so of the first long sheet, or else filled."""
+def count_values(text: str) -> int:
+    """How many cells of a sheet's text are numbers, dates or times."""
+    return sum(1 for _ in _VALUE.finditer(text))
+
+
+def sheets_as_text(data: bytes, path: Path, limit_bytes: int) -> Iterator[tuple[str, str]]:
+    """The title and the tab-separated lines of each visible sheet, read when it is asked for."""
     from openpyxl.reader.excel import ExcelReader
 
     try:
@@ -81,12 +87,7 @@ def sheet_as_text(data: bytes, path: Path, limit_bytes: int) -> str:
             reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             reader.archive = archive
             reader.read()
-            first = ""
-            for text in _texts(reader.wb.worksheets, path, limit_bytes):
-                if text.strip().count("\n") > 100:
-                    return text
-                first = first if "\t" in first else text if text.strip() else first
-            return first
+            yield from _texts(reader.wb.worksheets, path, limit_bytes)
     except Exception as error:  # openpyxl has no error type of its own for damaged files
         for cause in (error, error.__cause__):  # it wraps ours
             if isinstance(cause, InputError):
@@ -96,7 +97,7 @@ def sheet_as_text(data: bytes, path: Path, limit_bytes: int) -> str:
         ) from None
 
 
-def _texts(sheets: list[Any], path: Path, limit_bytes: int) -> Iterator[str]:
+def _texts(sheets: list[Any], path: Path, limit_bytes: int) -> Iterator[tuple[str, str]]:
     """Each visible sheet. They share the limits, and empty rows and cells count."""
     rows = cells = size = 0
     for sheet in (sheet for sheet in sheets if sheet.sheet_state == "visible"):
@@ -116,7 +117,7 @@ def _texts(sheets: list[Any], path: Path, limit_bytes: int) -> Iterator[str]:
                 raise _over(path, f"{limit_bytes / 1e6:g} MB once unpacked")
             texts = ["" if value is None else _cell(value) for value in row]
             lines.append("\t".join(texts).rstrip("\t"))
-        yield "\n".join(lines)
+        yield sheet.title, "\n".join(lines)
 
 
 def _cell(value: object) -> str:

@@ -1,110 +1,126 @@
-"""Finding and parsing the time of each row, wherever a table keeps it."""
+"""The time of each row, from wherever a table keeps it."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
+from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
+from csp_moo.inputs.tables.months import month_number
 from csp_moo.inputs.tables.numbers import is_number
-from csp_moo.inputs.tables.table import Columns, Row, Table, plain, words
+from csp_moo.inputs.tables.table import Columns, Row, Table, pick_column
 from csp_moo.inputs.time import stamps
-from csp_moo.inputs.time.timeline import Timeline
+from csp_moo.inputs.time.finding import Sample, names_the_end
+from csp_moo.inputs.time.periods import with_counts
+from csp_moo.inputs.time.timeline import Timeline, joined
+from csp_moo.scenario.weather import TimeColumnNames
 
-_PART_NAMES = {
-    "year": "year|yr|jahr|ano",
-    "month": "month|mo|mon|monat|mes",
-    "day": "day|dy|tag|dia",
-    "hour": "hour|hr|stunde|hora|heure|he|hour ?(ending|beginning|of day)|opr hr"
-    "|(settlement ?)?periodo?",
-    "minute": "minute|min|minuto",
-}
-_TIME_WORDS = re.compile(r"time|date|datum|zeit|fecha|hora|mtu|stamp|epoch|start")
-_END_WORDS = re.compile(r"\b(ende?|ending|bis|to|until|fin|he)\b|end(time|date)|(period|hour)end")
-_START_WORDS = re.compile(r"\b(start|from|von)\b")
+_DATE_PARTS = ("year", "month", "day", "day_of_year")
+_LEAP_YEAR, _COMMON_YEAR = 2020, 2018  # for dates that have none
 
 
 def from_parts(rows: Columns, columns: dict[str, int]) -> Timeline:
-    """Stamps from numbered columns: month, day and hour, and perhaps year and minute."""
-    part = {name: rows.complete_numbers(index, f"the {name}") for name, index in columns.items()}
-    # With no year, take a leap year, so that any date exists.
-    dates = np.column_stack([part.get("year", 0 * part["day"] + 2020), part["month"], part["day"]])
-    distinct, first_rows, inverse = np.unique(dates, axis=0, return_index=True, return_inverse=True)
-    days = [stamps.day_number(*map(int, d)) if not (d % 1).any() else None for d in distinct]
-    if None in days:
-        raise rows.refuse(first_rows[days.index(None)], columns["day"], "is no day of that month")
-    for name, most in (("hour", 100), ("minute", 60)):
-        if name in part and (bad := (part[name] < 0) | (part[name] > most)).any():
-            raise rows.refuse(int(bad.argmax()), columns[name], f"is no {name}")
-    seconds = part["hour"] * 3600 + part.get("minute", 0) * 60
-    return Timeline.of(np.array(days)[inverse.ravel()], seconds, rows)
+    """Stamps from numbered columns, with the hour as it is written."""
+    dates, hour = _numbered_dates(rows, columns, None), _counts(rows, columns["hour"], "hour")
+    if (bad := (hour < 0) | (hour > 24)).any():
+        raise rows.refuse(int(bad.argmax()), columns["hour"], "is no hour")
+    return replace(dates, seconds=3600 * hour)
 
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """Where a table keeps its time: in numbered parts, or in a stamp and perhaps a time of day."""
+    """Where a table keeps its time: in a stamp, a time of day, numbered parts, or some of each."""
 
     parts: dict[str, int]
     stamp: int | None = None
     clock: int | None = None
     serial: bool = False
     name: str = ""
+    zone: int | None = None
 
     @classmethod
-    def find(cls, header: Row | None, sample: Sequence[Row]) -> Self | None:
-        """Recognise the time columns from their names and their first cells."""
-        names = dict(enumerate(header.cells)) if header else {}
-        parts = {
-            part: index
-            for part, pattern in _PART_NAMES.items()
-            for index, name in reversed(names.items())
-            if re.fullmatch(f"({pattern})( utc)?", plain(name))
-        }
-        sample = sample[:30]
-        width = min(max((len(row.cells) for row in sample), default=0), 200)
+    def find(
+        cls, header: Row | None, rows: Sequence[Row], without: Collection[int] = ()
+    ) -> Self | None:
+        """Recognise the time columns. None if there is no date."""
+        return cls._of(Sample.of(header, rows, without))
 
-        def holding(test: Callable[[str], object]) -> list[int]:
-            found = [
-                index
-                for index in range(width)
-                if 2 * sum(bool(test(row.cell(index))) for row in sample) > len(sample)
-            ]
-            return sorted(found, key=lambda i: _is_end(names.get(i, "")))
+    @classmethod
+    def chosen(cls, table: Table, header: Row | None, given: TimeColumnNames, key: str) -> Self:
+        """The columns that the user names: as a list from coarse to fine, or by their roles."""
+        whole = Sample.of(header, table.after(header))
+        names = {index: name or f"column {index + 1}" for index, name in whole.names.items()}
+        texts = given.values() if isinstance(given, dict) else given
+        indices = [pick_column(table.path, names, text, key) for text in texts]
+        sample = Sample({index: whole.names[index] for index in indices}, whole.rows, chosen=True)
+        roles: dict[Any, int] = _roles(sample)
+        if isinstance(given, dict):
+            roles = dict(zip(given, indices, strict=True))
+        if "period" in roles:
+            roles["interval" if "hour" in roles else "hour"] = roles.pop("period")
+        stamp, clock = roles.pop("date", None), roles.pop("time", None)
+        if stamp is None and not {"day", "day_of_year"} & roles.keys():
+            stamp, clock = clock, None
+        serial = stamp is not None and stamp not in sample.holding(stamps.is_stamp)
+        if clock is not None and clock in sample.holding(is_number):
+            roles["hour"], clock = clock, None
+        if stamp is None and not {"day", "day_of_year"} & roles.keys() and [*roles] != ["hour"]:
+            raise InputError(f"{table.path}: {key} names no column with the date. Add it.")
+        if stamp is None and "day" in roles and "month" not in roles:
+            roles["day_of_year"] = roles.pop("day")
+        return cls(roles, stamp, clock, serial, " ".join(sample.names.values()))
 
-        if {"month", "day", "hour"} <= parts.keys():
-            return cls(parts, name=names[parts["hour"]])
-        numeric = holding(is_number)
-        named = [i for i in numeric if _TIME_WORDS.search(plain(names.get(i, "")))]
-        dates = [
-            i for i in holding(stamps.is_stamp) if i in named or i not in numeric or not header
-        ]
-        serials = [i for i in holding(_is_serial) if i in named]
-        if not dates and not serials:
+    @classmethod
+    def _of(cls, sample: Sample) -> Self | None:
+        parts, (stamp, serial) = dict(sample.parts), sample.stamp()
+        if "day" in parts and not {"month", "day_of_year"} & parts.keys() and stamp is None:
+            parts["day_of_year"] = parts.pop("day")
+        by_month = {"month", "day"} <= parts.keys()
+        of_date = ("year", "month", "day") if by_month else ("year", "day_of_year")
+        date = {part: parts[part] for part in of_date if part in parts}
+        if stamp is not None and by_month and "hour" in parts:
+            stamp = stamp if sample.tells_apart(parts.values(), stamp) else None
+        if stamp is None and not by_month and "day_of_year" not in date:
             return None
-        stamp, name = (dates or serials)[0], names.get((dates or serials)[0], "")
-        if len({row.cell(stamp) for row in sample}) > len(sample) / 2 + 1:
-            return cls({}, stamp, None, not dates, name)
-        clocks = holding(
-            lambda cell: re.search("[-–:hm]", cell.lower()) and _clock(cell) is not None
-        )
-        if clocks:
-            return cls({}, stamp, clocks[0], not dates, f"{name} {names.get(clocks[0], '')}")
-        if "hour" in parts:
-            parts = {part: parts[part] for part in ("hour", "minute") if part in parts}
-            return cls(parts, stamp, None, not dates, f"{name} {names[parts['hour']]}")
-        return cls({}, stamp, None, not dates, name)
+        if stamp is not None:
+            date = {}
+        taken, clock = [*date.values()] if stamp is None else [stamp], None
+        of_day: dict[str, int] = {}
+        if stamp is None or not sample.has_clock(stamp, serial):
+            clock = None if stamp is None and "hour" in parts else sample.clock(taken)
+            hour = parts.get("hour", parts.get("interval"))
+            if (
+                clock is None
+                and (hour := sample.counter(taken) if hour is None else hour) is not None
+            ):
+                of_day["hour"] = hour
+        taken += [index for index in (clock, *of_day.values()) if index is not None]
+        for part in ("minute", "interval"):
+            # A quarter may be one of the year, and a minute may repeat that of the stamp.
+            index, needed = parts.get(part), part == "minute" and "hour" in of_day
+            if index not in (None, *taken) and (needed or sample.tells_apart(taken, parts[part])):
+                of_day[part] = parts[part]
+                break
+        named = taken if stamp is not None else taken[len(date) :]
+        name, zone = " ".join(sample.names[index] for index in named), sample.zone()
+        if zone is not None:
+            name += f" {_zone_text(sample.rows[-1].cell(zone))}"
+        return cls(date | of_day, stamp, clock, serial and stamp is not None, name, zone)
 
     @property
     def indices(self) -> list[int]:
         """The columns to read; the first tells data from notes."""
-        return [i for i in (self.stamp, self.clock, *self.parts.values()) if i is not None]
+        parts = sorted(self.parts.items(), key=lambda item: item[0] == "month")
+        found = (self.stamp, *(index for _, index in parts), self.clock, self.zone)
+        return [index for index in found if index is not None]
 
     @property
     def names_the_end(self) -> bool:
         """Whether the header says that stamps are the ends of their intervals."""
-        return _is_end(self.name)
+        return names_the_end(self.name)
 
     def read(
         self, table: Table, header: Row | None, values: Sequence[int], named: bool = True
@@ -114,31 +130,21 @@ class TimeColumns:
         test = is_number if numbered else stamps.is_stamp
         return table.columns(header, [*self.indices, *values], test, named=named)
 
-    def timeline(self, rows: Columns, day_first: bool) -> Timeline:
-        """Parse the stamps."""
-        timeline = (
-            from_parts(rows, self.parts) if self.stamp is None else self._dated(rows, day_first)
-        )
-        day, seconds = timeline.day, timeline.seconds
-        if "minute" in self.parts and seconds.min() >= 3600 and seconds.max() > 86400:
-            seconds = seconds - 3600  # hour 1, minute 30 is 00:30
-        # A spreadsheet turns 24:00 into 00:00 and leaves the date.
-        wrapped = np.append(False, (np.diff(day) == 0) & (np.diff(seconds) < -22 * 3600))
-        wrapped &= np.append((np.diff(day) != 0) & (seconds[1:] <= seconds[:-1] + 3600), True)
-        return replace(timeline, seconds=seconds + 86400 * wrapped)
-
-    def _dated(self, rows: Columns, day_first: bool) -> Timeline:
-        timeline = self._serials(rows) if self.serial else self._written(rows, day_first)
-        _refuse_swapped_dates(timeline)
-        for part, unit_s in (("hour", 3600), ("minute", 60)):
-            if part in self.parts:
-                count = rows.complete_numbers(self.parts[part], f"the {part}")
-                if (bad := (count < 0) | (count > 100)).any():
-                    raise rows.refuse(int(bad.argmax()), self.parts[part], f"is no {part}")
-                timeline = replace(timeline, seconds=timeline.seconds + unit_s * count)
+    def _dates(self, rows: Columns, day_first: bool, year: int | None) -> Timeline:
+        """All of the stamps but what is counted."""
+        if self.stamp is None:
+            timeline = _numbered_dates(rows, self.parts, year)
+        else:
+            timeline = self._serials(rows) if self.serial else self._written(rows, day_first)
+            _refuse_swapped_dates(timeline)
         if self.clock is not None:
-            clocks = _parsed(rows, self.clock, rows.cells[self.clock], _clock, "time of day")
+            cells = rows.cells[self.clock]
+            clocks = _parsed(rows, self.clock, cells, stamps.time_of_day, "time of day")
             timeline = replace(timeline, seconds=clocks[:, 0], offset_h=clocks[:, 1])
+        if self.zone is not None and len(set(cells := rows.cells[self.zone])) > 1:
+            offset_h = _parsed(rows, self.zone, cells, _zone_offset_h, "zone, such as +01:00")
+            stated = ~np.isnan(timeline.offset_h)
+            timeline = replace(timeline, offset_h=np.where(stated, timeline.offset_h, offset_h))
         return timeline
 
     def _serials(self, rows: Columns) -> Timeline:
@@ -154,8 +160,106 @@ class TimeColumns:
         day = _parsed(
             rows, self.stamp, dates, lambda d: stamps.parse_date(d)[not day_first], "date"
         )
-        clock = _parsed(rows, self.stamp, clocks, stamps.parse_clock, "time")
+        # 13:00-14:00 is a span, and no offset, if what follows the dash takes many values.
+        spans = len({clock.partition("-")[2] for clock in set(clocks)}) > 12
+        parse = stamps.time_of_day if spans else stamps.parse_clock
+        clock = _parsed(rows, self.stamp, clocks, parse, "time")
         return replace(Timeline.of(day, clock[:, 0], rows), offset_h=clock[:, 1])
+
+
+def read_timeline(
+    tables: Sequence[tuple[TimeColumns, Columns]],
+    section: str,
+    date_order: str | None,
+    year: int | None = None,
+) -> Timeline:
+    """The stamps of one table or several. `section` has the keys; `year` is for dates with none."""
+    day_first = day_comes_first(tables, date_order, f"{section}.date_order")
+    timeline = joined([time._dates(rows, day_first, year) for time, rows in tables])
+    first, first_rows = tables[0]
+    for time, rows in tables:
+        if time.parts.keys() - _DATE_PARTS != first.parts.keys() - _DATE_PARTS:
+            raise InputError(
+                f"{rows.table.path} gives its time in other columns than "
+                f"{first_rows.table.path.name}. Move it away."
+            )
+    counts = {
+        part: np.concatenate([_counts(rows, time.parts[part], part) for time, rows in tables])
+        for part in first.parts.keys() - _DATE_PARTS
+    }
+    if first.stamp is None and [*first.parts] == ["hour"]:  # the hour of the year
+        days, hours = np.divmod(counts["hour"] - (counts["hour"].min() >= 1), 24)
+        return replace(timeline, day=timeline.day + days.astype(int), seconds=3600 * hours)
+    if counts and "hour" not in counts:  # a stamp for each hour, and a count within it
+        days, seconds = np.divmod(timeline.local_s - 3600 * first.names_the_end, 86400)
+        counts["hour"] = seconds / 3600
+        timeline = replace(timeline, day=days.astype(int), seconds=0 * seconds)
+    if counts:
+        within = counts.get("minute", counts.get("interval"))
+        key = f"{section}.time_columns"
+        timeline = with_counts(timeline, counts["hour"], within, "minute" in counts, key)
+    # A spreadsheet turns 24:00 into 00:00 and leaves the date.
+    day, seconds = timeline.day, timeline.seconds
+    wrapped = np.append(False, (np.diff(day) == 0) & (np.diff(seconds) < -22 * 3600))
+    wrapped &= np.append((np.diff(day) != 0) & (seconds[1:] <= seconds[:-1] + 3600), True)
+    return replace(timeline, seconds=seconds + 86400 * (wrapped & (not timeline.counted)))
+
+
+def _roles(sample: Sample) -> dict[Any, int]:
+    """What each of a list of columns is: by its name or its cells, and else by its place."""
+    roles: dict[Any, int] = dict(sample.parts)
+    if (stamp := sample.stamp()[0]) is not None:
+        roles["date"] = stamp
+    if (clock := sample.clock(roles.values())) is not None:
+        roles["time"] = clock
+    left = [index for index in sample.names if index not in roles.values()]
+    if left[1:] and "date" not in roles and min(sample.counts(left[0]), default=0) > 1800:
+        roles["year"] = left.pop(0)
+    missing = ["hour", "interval"]
+    if "time" in roles or (stamp is not None and sample.has_clock(stamp, False)):
+        missing.remove("hour")
+    missing = [role for role in missing if role not in roles]
+    if not {"date", "day", "day_of_year"} & roles.keys() and len(sample.names) > 1:
+        of_day = "hour" in missing
+        missing = ["month"] * (len(left) > 1 + of_day and "month" not in roles) + ["day", *missing]
+    return roles | dict(zip(missing, left, strict=False))
+
+
+def _counts(rows: Columns, column: int, part: str) -> FloatArray:
+    cells = rows.cells[column]
+    bare = {cell: str(month_number(cell) or stamps.count_in(cell)) for cell in set(cells)}
+    numbers = replace(rows, cells={column: [bare[cell] for cell in cells]})
+    return numbers.complete_numbers(column, f"the {part.replace('_', ' ')}")
+
+
+def _numbered_dates(rows: Columns, columns: dict[str, int], year: int | None) -> Timeline:
+    part = {name: _counts(rows, columns[name], name) for name in _DATE_PARTS if name in columns}
+    ones = np.ones(len(rows.lines))
+    month, day = part.get("month", ones), part.get("day", ones)
+    later = part.get("day_of_year", ones) - 1
+    if (later.max() == 365 or ((month == 2) & (day == 29)).any()) and (year or 1) % 4:
+        year = _LEAP_YEAR
+    elif "day_of_year" in part and later.max() < 365 and (year or 1) % 4 == 0:
+        year = None
+    dates = np.column_stack([part.get("year", ones * (year or _COMMON_YEAR)), month, day])
+    distinct, first_rows, inverse = np.unique(dates, axis=0, return_index=True, return_inverse=True)
+    days = [stamps.day_number(*map(int, d)) if not (d % 1).any() else None for d in distinct]
+    if None in days:
+        column = columns.get("day", columns.get("year", 0))
+        raise rows.refuse(first_rows[days.index(None)], column, "is no day of that month")
+    if (bad := (later < 0) | (later > 365) | (later % 1 != 0)).any():
+        raise rows.refuse(int(bad.argmax()), columns["day_of_year"], "is no day of the year")
+    timeline = Timeline.of(np.array(days)[inverse.ravel()] + later.astype(int), 0 * ones, rows)
+    return replace(timeline, has_years="year" in part)
+
+
+def _zone_text(cell: str) -> str:
+    return f"UTC{'+' * cell[0].isdigit()}{cell}" if re.fullmatch(r"[+-]?\d[\d:]*", cell) else cell
+
+
+def _zone_offset_h(cell: str) -> float | None:
+    clock = stamps.parse_clock(f"0:00 {_zone_text(cell)}")
+    return clock.offset_h if clock else None
 
 
 def day_comes_first(
@@ -199,22 +303,6 @@ def _refuse_swapped_dates(timeline: Timeline) -> None:
             "Day and month are swapped up to each 12th, as a spreadsheet does. "
             "Use the original file."
         )
-
-
-def _is_end(name: str) -> bool:
-    return bool(_END_WORDS.search(words(name))) and not _START_WORDS.search(words(name))
-
-
-def _clock(cell: str) -> stamps.Clock | None:
-    """A time of day, or the start of a span such as 13:00-14:00 or 13 - 14."""
-    if span := re.fullmatch(r"(\d\d?)(:\d\d)?\s?[-–]\s?\d\d?(:\d\d)?", cell):
-        cell = span[1] + (span[2] or ":00")
-    return stamps.parse_clock(cell) if cell else None
-
-
-def _is_serial(cell: str) -> bool:
-    found = re.fullmatch(r"([0-9]+)([.,]\d+)?", cell)
-    return bool(found and stamps.serial_seconds(float(found[1])))
 
 
 def _parsed(

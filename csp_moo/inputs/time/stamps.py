@@ -5,24 +5,10 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from csp_moo.inputs.tables.months import month_of_a_date
 from csp_moo.inputs.tables.table import plain
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-# English, German, Spanish and French, by how the names begin.
-_MONTHS = (
-    "jan|ene",
-    "feb|fev",
-    "mar|mrz|maer",
-    "apr|abr|avr",
-    "may|mai",
-    "jun|juin",
-    "jul|juil",
-    "aug|ago|aou",
-    "sep",
-    "oct|okt",
-    "nov",
-    "dec|dez|dic",
-)
 # Names that mean one offset everywhere; the North American ones are taken as such.
 ZONE_OFFSETS_H = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2}
 ZONE_OFFSETS_H |= {"mez": 1, "mesz": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6}
@@ -33,11 +19,18 @@ _CLOCK = re.compile(
     r" ?(?:([ap])\.? ?m\.?|uhr|h)? ?\(?([a-z]{1,4})? ?(?:([+-])(\d\d?):?(\d\d)?)?\)?"
 )
 _DATE_THEN_CLOCK = re.compile(
-    r"(.{6,}?)(?:,? +|(?<=\d)[t_])(\d\d?(?:[:h]\d\d|\.\d\d| ?[ap]\.?m).*)"
+    r"(.{6,}?)(?:,? +|(?<=\d)[t_]|(?<=[a-z]\d{4}):)(\d\d?(?:[:h]\d\d|\.\d\d| ?[ap]\.?m).*)"
 )
 # A short cut for what most files have; the general way gives the same.
 _USUAL = re.compile(r"(\d{1,4}[-./]\d\d?[-./]\d{1,4})[ T](\d\d?:\d\d[:\d+-]{0,9})(?:$| - )")
 _COMPACT = re.compile(r"(\d{8})[:t _]?(\d\d)(\d\d)?(\d\d)?(z|[+-]\d{4})?")
+_DATE_THEN_HOUR = re.compile(r"(\d{1,4}[-./]\d\d?[-./]\d{2,4})[ t](\d\d?)(?:-\d\d?)?")
+# What parts the two ends of a span.
+_BETWEEN = re.compile(
+    r" [-–] | to | bis |(?:(?<=:\d\d)|(?<=\.0)|(?<=000)|(?<=z)|(?<=\d{10})) ?[/–,-] ?"
+    r"(?=\d{10}|\d{1,4}[-./]\d\d?[-./]\d)"
+)
+_COUNT = re.compile(r"(?:he?|hr|hour|q|p) ?(\d{1,3})|(\d{1,3}) ?[abx*]", re.IGNORECASE)
 
 
 class Clock(NamedTuple):
@@ -51,9 +44,11 @@ def split_stamp(cell: str) -> tuple[str, str]:
     """The date and the time of day in a cell; of a span, those of its start."""
     if usual := _USUAL.match(cell):
         return usual[1], usual[2]
-    text = re.split(r" [-–] | to ", " ".join(cell[:100].lower().split()), maxsplit=1)[0]
+    text = _BETWEEN.split(" ".join(cell[:100].lower().split()).lstrip("[("), maxsplit=1)[0]
     if found := _COMPACT.fullmatch(text):
         return found[1], f"{found[2]}:{found[3] or '00'}:{found[4] or '00'}{found[5] or ''}"
+    if found := _DATE_THEN_HOUR.fullmatch(text):
+        return found[1], f"{found[2]}:00"
     found = _DATE_THEN_CLOCK.fullmatch(text)
     return (found[1], found[2]) if found else (text, "")
 
@@ -79,6 +74,22 @@ def parse_clock(text: str) -> Clock | None:
     return Clock(hour * 3600.0 + minute * 60 + second, offset_h)
 
 
+def time_of_day(cell: str) -> Clock | None:
+    """A cell's time of day, or the start of a span such as 13:00-14:00 or 13 - 14."""
+    cell = re.sub(
+        r"(?i)^(\d\d?)[ab](?=:)|(?<=:\d\d) ?(?:[b*]|dst)$", r"\1", cell
+    )  # a repeated hour
+    if span := re.fullmatch(r"(\d\d?)(:\d\d)?(?::00)?\s?(?:[-–]|to)\s?\d\d?(:\d\d){0,2}", cell):
+        cell = span[1] + (span[2] or ":00")
+    return parse_clock(cell) if cell else None
+
+
+def count_in(cell: str) -> str:
+    """The number in a label such as H07 or 2B; any other cell as it is."""
+    found = _COUNT.fullmatch(cell)
+    return found[1] or found[2] if found else cell
+
+
 def day_number(year: int, month: int, day: int) -> int | None:
     """Days since 1970, or None if there is no such date."""
     if year < 100:
@@ -94,6 +105,7 @@ def parse_date(text: str) -> tuple[int | None, int | None]:
     """The day number if the day comes first, and if the month does. Clear dates give it twice."""
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]} {text[4:6]} {text[6:]}"
+    text = re.sub(r"^(\d\d?)([a-z]{3})(\d+)$", r"\1 \2 \3", text)
     parts = plain(re.sub(r"(?<=\d)(st|nd|rd|th)\b| de\b", "", text)).split()
     if len(parts) == 4 and parts[0].isalpha():
         parts = parts[1:]  # a weekday
@@ -102,7 +114,7 @@ def parse_date(text: str) -> tuple[int | None, int | None]:
         return None, None
     if len(numbers) == 2:
         (word,) = (part for part in parts if part not in numbers)
-        month = next((i for i, name in enumerate(_MONTHS, 1) if re.match(name, word)), 0)
+        month = month_of_a_date(word)
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
         return (day_number(int(year), month, int(day)),) * 2
     a, b, c = map(int, numbers)

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -20,7 +20,10 @@ class Timeline:
     day: IntArray  # since 1970
     seconds: FloatArray
     offset_h: FloatArray  # NaN where a stamp states none
-    where: Callable[[int], str]  # the file and line of a row
+    origin: IntArray  # each row's number among all that were read
+    place: Callable[[int], str]  # the file and line of such a number
+    counted: bool = False  # periods are numbered through each day, and stamped at their ends
+    has_years: bool = True
 
     @classmethod
     def of(cls, day: IntArray, seconds: FloatArray, rows: Columns) -> Self:
@@ -29,8 +32,13 @@ class Timeline:
             day,
             seconds,
             np.full(len(day), np.nan),
-            lambda row: f"{rows.table.path}, line {rows.lines[row]}",
+            np.arange(len(day)),
+            lambda row: rows.table.where(rows.lines[row]),
         )
+
+    def where(self, row: int) -> str:
+        """The file and line of a row."""
+        return self.place(int(self.origin[row]))
 
     @property
     def local_s(self) -> FloatArray:
@@ -44,10 +52,8 @@ class Timeline:
 
     def take(self, keep: BoolArray | IntArray) -> Self:
         """Some of the rows."""
-        rows, where = np.arange(len(self.day))[keep], self.where
-        return type(self)(
-            self.day[rows], self.seconds[rows], self.offset_h[rows], lambda row: where(rows[row])
-        )
+        arrays = ("day", "seconds", "offset_h", "origin")
+        return replace(self, **{name: getattr(self, name)[keep] for name in arrays})
 
     def step_s(self) -> float:
         """The most common distance between stamps, which must be an hour or less."""
@@ -56,20 +62,22 @@ class Timeline:
         if step > 3600:
             raise InputError(
                 f"{self.where(0)}: the rows are {step / 3600:g} hours apart. "
-                "Give hourly or finer values."
+                "Give hourly or finer values. If a further column has the time, set time_columns."
             )
         return step
 
     def evident_label(self, zoned: bool) -> TimeLabel:
         """The point of their intervals that the stamps themselves show; "start" if none.
 
-        Stamps in a stated zone may be those of another zone's year, so their span shows nothing.
+        Whole hours in a stated zone may be another zone's year, so their span shows nothing.
         """
         step_s, first, last = self.step_s(), self.local_s.argmin(), self.local_s.argmax()
-        if self.seconds.max() >= 86400 and self.seconds.min() > 0:
+        if self.counted or (self.seconds.max() >= 86400 and self.seconds.min() > 0):
             return "end"
-        span = self.text(int(first))[5:10], self.seconds[first], self.text(int(last))[5:]
-        if not zoned and np.isnan(self.offset_h).all() and span == ("01-01", step_s, "01-01 00:00"):
+        following_s = self.local_s[self.local_s > self.local_s[first]].min(initial=np.inf)
+        first_step_s = following_s - self.local_s[first]
+        zoned = (zoned or not np.isnan(self.offset_h).all()) and first_step_s == 3600
+        if not zoned and (self.seconds[first], self.seconds[last]) == (first_step_s, 0):
             return "end"
         utc_s = self.seconds - 3600 * np.nan_to_num(self.offset_h)
         halfway = (self.seconds % step_s == step_s / 2) & (utc_s % step_s == step_s / 2)
@@ -80,13 +88,15 @@ def joined(parts: Sequence[Timeline]) -> Timeline:
     """The rows of several files, one after the other."""
     firsts = np.cumsum([0, *(len(part.day) for part in parts)])
 
-    def where(row: int) -> str:
+    def place(row: int) -> str:
         index = int(np.searchsorted(firsts, row, side="right")) - 1
         return parts[index].where(row - firsts[index])
 
-    return Timeline(
-        np.concatenate([part.day for part in parts]),
-        np.concatenate([part.seconds for part in parts]),
-        np.concatenate([part.offset_h for part in parts]),
-        where,
+    day, seconds, offset_h = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("day", "seconds", "offset_h")
+    )
+    origin = np.arange(len(day))
+    return replace(
+        parts[0], day=day, seconds=seconds, offset_h=offset_h, origin=origin, place=place
     )

@@ -35,6 +35,7 @@ _DECLARED = re.compile(
     r"(time ?zone|zeitzone|(times?|stamps|hours) (are )?in\b|\d:\d\d - .*:\d\d \()(?P<rest>.*)",
     re.I,
 )
+_STRAY_SHARE = 0.01
 FAR_APART_H = 2  # further from the site than this, a market only lends its shape
 
 
@@ -97,7 +98,7 @@ def zone_as_kept(zone: str, timeline: Timeline, values: FloatArray) -> str:
 
 
 def row_offsets_h(
-    timeline: Timeline, lead_s: float, values: FloatArray, zone: str, key: str
+    timeline: Timeline, lead_s: FloatArray, values: FloatArray, zone: str, key: str
 ) -> FloatArray:
     """Each row's offset from UTC: the one it states, or else that of the zone's clock.
 
@@ -132,27 +133,24 @@ def row_offsets_h(
     return offset_h
 
 
-def from_period_numbers(timeline: Timeline, zone: str | None) -> Timeline | None:
-    """Starts of periods that are numbered from 1 through each day; None if they are not so.
-
-    Such numbers count the time since midnight, so they run to 23 or 25 when the clock changes.
-    """
-    number = timeline.seconds / 3600
-    days, day_index = np.unique(timeline.day, return_inverse=True)
-    last = np.zeros(len(days))
-    np.maximum.at(last, day_index, number)
-    if number.min() < 1:
-        return None
-    step_s = np.select([last > 50, last > 25], [900.0, 1800.0], 3600.0)
-    # A day of quarter-hours that is cut short must not pass for one of hours.
-    around = np.pad(step_s, 1, mode="reflect")
-    step_s = np.median([around[:-2], step_s, around[2:]], axis=0)
-    timeline = replace(timeline, seconds=(number - 1) * step_s[day_index])
-    if zone is None or (last * step_s == 86400).all():
+def without_stray_offsets(
+    timeline: Timeline, lead_s: FloatArray, zone: str, notices: list[str]
+) -> Timeline:
+    """Where all but a few stamps state the zone's offsets, those few are faults of the file."""
+    stated = ~np.isnan(timeline.offset_h)
+    if not stated.all():
         return timeline
-    # The evening before is safe from clocks that change at midnight.
-    offset_h = utc_offsets_h(days * 86400.0 - 7200, zone, summer=True)
-    short = utc_offsets_h(days * 86400.0 + 43200, zone, summer=True) > offset_h
-    if (last * step_s == 86400)[short].any():
-        return timeline  # the numbers skip the spring hour, so they follow the clock
-    return replace(timeline, offset_h=offset_h[day_index])
+    stray = stated.copy()
+    for clock_s in (timeline.local_s, timeline.local_s - lead_s):
+        for summer in (True, False):
+            stray &= timeline.offset_h != utc_offsets_h(clock_s, zone, summer)
+    if not 0 < stray.mean() < _STRAY_SHARE:
+        return timeline
+    utc_s = timeline.local_s - 3600 * timeline.offset_h
+    if not np.isin(utc_s[stray], utc_s[~stray]).any():
+        return timeline  # they name instants that no other row does, so they are true
+    notices.append(
+        f"{stray.sum()} stamp(s) state an offset that {zone} does not have, the first at "
+        f"{timeline.text(int(stray.argmax()))}. They are taken as that zone's clock time."
+    )
+    return replace(timeline, offset_h=np.where(stray, np.nan, timeline.offset_h))

@@ -9,7 +9,7 @@ from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.tables.numbers import is_number
 from csp_moo.inputs.tables.table import Row, Table, pick_column, plain
-from csp_moo.inputs.time.columns import TimeColumns, day_comes_first
+from csp_moo.inputs.time.columns import TimeColumns, read_timeline
 from csp_moo.inputs.time.timeline import Timeline
 from csp_moo.inputs.time.zones import stated_zone, zone_as_kept
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
@@ -76,9 +76,13 @@ def named_columns(
     below = table.after(header)
     if not below:
         raise InputError(f"{table.path} has no rows of data.")
-    time = TimeColumns.find(header, below)
-    if time is None:
-        raise InputError(f"{table.path} has no time column. Add one, such as 2024-01-31 13:00.")
+    if settings.time_columns:
+        time = TimeColumns.chosen(table, header, settings.time_columns, "weather.time_columns")
+    elif not (time := TimeColumns.find(header, below)):  # type: ignore[assignment]
+        raise InputError(
+            f"{table.path} has no time column that we know. Add one, such as 2024-01-31 13:00, or "
+            "name the columns that give the time in weather.time_columns."
+        )
     units = table.units(header)
     names = {i: name for i, name in enumerate(header.cells) if name and i not in time.indices}
     columns = []
@@ -94,11 +98,9 @@ def named_columns(
             pick_column(table.path, names if wanted else found, wanted, f"weather.{key}")
         )
     rows = time.read(table, header, columns)
-    day_first = day_comes_first([(time, rows)], settings.date_order, "weather.date_order")
+    timeline = read_timeline([(time, rows)], "weather", settings.date_order, settings.year)
     dni, temperature = columns
-    record = Record(
-        "", time.timeline(rows, day_first), rows.numbers(dni), rows.numbers(temperature), "start"
-    )
+    record = Record("", timeline, rows.numbers(dni), rows.numbers(temperature), "start")
     return (
         record,
         time,
