@@ -6,13 +6,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError, quoted
 from csp_moo.inputs.tables.numbers import is_number
-from csp_moo.inputs.tables.table import Table, words
+from csp_moo.inputs.tables.table import Columns, Table, words
+from csp_moo.layout.foreign import table_at
 from csp_moo.layout.land import Land
+from csp_moo.layout.marks import height_notices, is_switch, kept_rows
 from csp_moo.layout.settings import MAX_COORDINATE_M
 
 MAX_POINTS = 200_000
@@ -21,24 +24,24 @@ _UNITS_M = {"m": 1, "meter": 1, "meters": 1, "metre": 1, "metres": 1, "km": 1000
 _UNITS_M |= {"mm": 0.001, "ft": 0.3048, "feet": 0.3048}
 _AXES = ("x|east|easting|rechtswert", "y|north|northing|hochwert")
 _FILLERS = r"pos|position|coord|coordinate|koordinate|loc|location|heliostat|turbine|utm|in"
+_HEIGHT = r"(ground |terrain |base |hub )?(z|elev|elevation|alt|altitude|height|hohe)"
 
 
-def as_points(layout: Any) -> tuple[FloatArray, list[str], str]:
-    """Rows of x and y from a file, a table or a list; each row's name; and that of the whole."""
+def as_points(layout: Any) -> tuple[FloatArray, list[str], str, list[str]]:
+    """Rows of x and y from a file, a table or a list; each row's name; the whole's; and notices."""
+    notices: list[str] = []
     if isinstance(layout, str | os.PathLike):
-        points, lines = _read(Path(layout))
-        labels, source = [f"line {line}" for line in lines], str(layout)
+        (points, labels), source = _read(Path(layout), notices), str(layout)
     else:
-        points, source = _given(getattr(layout, "layout", layout)), "The layout"
-        labels = [f"row {row}" for row in range(len(points))]
+        (points, labels), source = _given(getattr(layout, "layout", layout), notices), "The layout"
     if (far := ~(np.abs(points) <= MAX_COORDINATE_M).all(axis=1)).any():
         raise InputError(f"{source}, {labels[int(far.argmax())]}: x or y is no place. Correct it.")
-    return np.array(points, dtype=float, order="C"), labels, source
+    return np.array(points, dtype=float, order="C"), labels, source, notices
 
 
 def checked_layout(layout: Any, land: Land, what: str) -> tuple[FloatArray, list[str]]:
     """A user's layout, and notices. It may leave the land, but not break the spacing."""
-    points, labels, source = as_points(layout)
+    points, labels, source, notices = as_points(layout)
     distances_m, nearest = KDTree(points).query(points, k=2)
     first = int(distances_m[:, 1].argmin())
     if (least_m := distances_m[first, 1]) < land.spacing_m - min(ROUNDING_M, land.spacing_m / 2):
@@ -50,28 +53,51 @@ def checked_layout(layout: Any, land: Land, what: str) -> tuple[FloatArray, list
         )
     outside = ~land.holds(points, ROUNDING_M)
     if not outside.any():
-        return points, []
+        return points, notices
     return points, [
+        *notices,
         f"{outside.sum():,} of the {what} stand off the land or in a barrier, the first in "
-        f"{labels[int(outside.argmax())]}. They are scored all the same."
+        f"{labels[int(outside.argmax())]}. They are scored all the same.",
     ]
 
 
-def _given(layout: Any) -> FloatArray:
+def _given(layout: Any, notices: list[str]) -> tuple[FloatArray, list[str]]:
+    columns: dict[str, pd.Series] = {}
     try:
         if hasattr(layout, "keys"):
             found = _axes(list(map(str, layout.keys())), "The layout")
             names = list(layout.keys())
+            columns = {
+                str(name): pd.Series(layout[name])
+                for name in names
+                if is_switch(str(name)) or _is_height(str(name))
+            }
             layout = np.column_stack([np.asarray(layout[names[i]], float) * m for i, m in found])
         points = np.asarray(layout, dtype=float)
     except (ValueError, TypeError):
         points = np.zeros(0)
-    if points.shape[1:] != (2,) or not 0 < len(points) <= MAX_POINTS:
+    is_even = all(len(column) == len(points) for column in columns.values())
+    if points.shape[1:] != (2,) or not is_even or not 0 < len(points) <= MAX_POINTS:
         raise InputError(
             "A layout is a table with x_m and y_m, or a list of [x, y], of 1 to "
             f"{MAX_POINTS:,} rows."
         )
-    return points
+    labels = [f"row {row}" for row in range(len(points))]
+    switches = [
+        (name, ["" if pd.isna(cell) else str(cell) for cell in column])
+        for name, column in columns.items()
+        if is_switch(name)
+    ]
+    kept = kept_rows(switches, labels, "The layout", notices)
+    for name in filter(_is_height, columns):
+        heights = pd.to_numeric(columns[name], errors="coerce").to_numpy(float, na_value=np.nan)
+        notices += height_notices(heights[kept], "The layout")
+    return points[kept], [labels[row] for row in kept]
+
+
+def _is_height(name: str) -> bool:
+    parts = [word for word in words(name).split() if not re.fullmatch(_FILLERS, word)]
+    return bool(re.fullmatch(rf"{_HEIGHT}( ({'|'.join(_UNITS_M)}|asl|masl))*", " ".join(parts)))
 
 
 def _axes(names: list[str], source: object) -> list[tuple[int, float]]:
@@ -90,8 +116,8 @@ def _axes(names: list[str], source: object) -> list[tuple[int, float]]:
     return found if len(found) == 2 else []
 
 
-def _read(path: Path) -> tuple[FloatArray, list[int]]:
-    table = Table.read(path)
+def _read(path: Path, notices: list[str]) -> tuple[FloatArray, list[str]]:
+    table = table_at(path, "For a layout, copy the coordinates into a table with x_m and y_m.")
     header = next((row for row in table.head if _axes(row.cells, path)), None)
     if header:
         units, bare = table.units(header), _axes(header.cells, path)
@@ -102,14 +128,26 @@ def _read(path: Path) -> tuple[FloatArray, list[int]]:
                 f"{path}, line {units.line}: {quoted(unit)} is no unit that we know. Use m."
             )
         axes = axes or bare
+        switches = {i: name for i, name in enumerate(header.cells) if is_switch(name)}
+        heights = [i for i, name in enumerate(header.cells) if _is_height(name)]
     else:
-        axes = [(index, 1.0) for index in _unnamed_axes(table)]
-    rows = table.columns(header, [index for index, _ in axes], max_rows=MAX_POINTS)
+        x, y, *heights = _unnamed_axes(table)
+        axes, switches = [(x, 1.0), (y, 1.0)], {}
+    rows = table.columns(header, [*dict(axes), *switches, *heights], max_rows=MAX_POINTS)
+    labels = [f"line {line}" for line in rows.lines]
+    marks = [(name, rows.cells[index]) for index, name in switches.items()]
+    kept = kept_rows(marks, labels, path.name, notices)
+    cells = {index: [column[row] for row in kept] for index, column in rows.cells.items()}
+    rows = Columns(table, [rows.lines[row] for row in kept], cells)
+    for index in heights:
+        # Heights only feed a notice, so a cell that is no number must not stop the reading.
+        texts = pd.Series(cells[index]).str.replace(",", ".").str.replace("\u2212", "-")
+        notices += height_notices(pd.to_numeric(texts, errors="coerce").to_numpy(float), path.name)
     columns = [
         rows.complete_numbers(index, name) * unit_m
         for (index, unit_m), name in zip(axes, "xy", strict=True)
     ]
-    return np.column_stack(columns), rows.lines
+    return np.column_stack(columns), [labels[row] for row in kept]
 
 
 def _unnamed_axes(table: Table) -> list[int]:
@@ -134,10 +172,12 @@ def _unnamed_axes(table: Table) -> list[int]:
         rows = table.columns(None, indices, max_rows=MAX_POINTS)
         first, second, third = (rows.numbers(index) for index in indices)
         numbered = len(first) > 1 and first[0] in (0, 1) and (np.diff(first) == 1).all()
-        level = np.ptp(third) <= 0.05 * max(np.ptp(first), np.ptp(second))
+        # A slope is believed only where the first column cannot be labels.
+        slope = 0.05 if ((first % 1 == 0) & (first >= 0)).all() else 0.5
+        level = np.ptp(third) <= slope * max(np.ptp(first), np.ptp(second))
         maybe_numbered = len(first) > 1 and (first % 1 == 0).all() and first[0] >= 0
         if numbered or (
             level and not (maybe_numbered and (np.diff(first) > 0).all() and third.any())
         ):
-            return indices[1:] if numbered else indices[:2]
+            return indices[1:] if numbered else indices
     raise refusal

@@ -12,10 +12,12 @@ from csp_moo.errors import InputError
 from csp_moo.finance import CashFlow, cash_flow
 from csp_moo.inputs.stored import recall
 from csp_moo.layout.land import Land
+from csp_moo.wind.curves import read_curves
 from csp_moo.wind.refine import PairModel, pair_model
+from csp_moo.wind.rose import read_rose
 from csp_moo.wind.settings import WindScenario
 from csp_moo.wind.sound import Sound, levels_db, sound_of
-from csp_moo.wind.tables import Read, read_curves, read_rose
+from csp_moo.wind.tables import Read
 from csp_moo.wind.wakes import Site, energies_mwh, site_of
 
 

@@ -13,6 +13,7 @@ from csp_moo.results.blocks import Block, Folded, Grid, Heading, Picture, number
 from csp_moo.results.drawing import BLUE, GREY, ORANGE, RED, axes
 from csp_moo.wind.case import land_of
 from csp_moo.wind.result import BEST, GRID, REGULAR, WindResult
+from csp_moo.wind.rose import sector_shares
 
 
 def sections(result: WindResult) -> list[Block]:
@@ -98,9 +99,9 @@ def _farm(figure: Figure, result: WindResult) -> None:
     cells = figure.add_gridspec(1, 2, width_ratios=(2.6, 1))
     wind_farm(result, figure.add_subplot(cells[0]))
     ax: Any = figure.add_subplot(cells[1], projection="polar")
-    rose = result.tables["rose"]
+    rose = sector_shares(result.tables["rose"])
     width = min(0.9 * 2 * np.pi / len(rose), 0.8)
-    ax.bar(np.radians(rose["direction_deg"]), rose["frequency"], width, color=BLUE, zorder=2)
+    ax.bar(np.radians(rose.index), rose, width, color=BLUE, zorder=2)
     ax.set(
         theta_zero_location="N", theta_direction=-1, title="Share of the year", rlabel_position=45
     )

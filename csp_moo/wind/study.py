@@ -18,6 +18,7 @@ from csp_moo.wind import search
 from csp_moo.wind.case import Case, brief_score, scored
 from csp_moo.wind.places import grid, quietest
 from csp_moo.wind.result import BEST, GRID, REGULAR, WindResult, figure_blocks
+from csp_moo.wind.rose import sector_shares
 from csp_moo.wind.settings import MAX_TURBINES, WindScenario
 from csp_moo.wind.sound import levels_db
 
@@ -129,7 +130,7 @@ def _places(case: Case) -> FloatArray:
 def _notices(case: Case) -> list[str]:
     scenario, rose, curves = case.scenario, case.rose, case.curves
     notices = [*rose.notices, *curves.notices]
-    if min(scenario.rose.direction_step_deg, 360 / len(rose.table)) > 10:
+    if min(scenario.rose.direction_step_deg, 360 / len(sector_shares(rose.table))) > 10:
         notices.append(
             "The wind blows from only a few exact directions, and a layout can hide its wakes "
             "between them. For a real site, lower rose.direction_step_deg."
@@ -140,13 +141,14 @@ def _notices(case: Case) -> list[str]:
 def _described(scenario: WindScenario, case: Case) -> dict[str, str]:
     turbine, site, settings = scenario.turbine, case.site, scenario.search
     rose = case.rose.table
-    main = rose.loc[rose["frequency"].idxmax()]
+    shares = sector_shares(rose)
+    speeds = f" and {rose['speed_m_s'].nunique()} speeds" if len(rose) > len(shares) else ""
     goal = f"{turbine.count} turbines, for the most energy" if turbine.count else "for the most NPV"
     return {
         "Turbine": f"{case.rated_mw:g} MW, rotor {turbine.rotor_diameter_m:g} m, hub "
         f"{turbine.hub_height_m:g} m",
-        "Wind": f"{len(rose)} sectors, most often from {main['direction_deg']:g}° "
-        f"({100 * main['frequency']:.1f} %), spread over "
+        "Wind": f"{len(shares)} sectors{speeds}, most often from {shares.idxmax():g}° "
+        f"({100 * shares.max():.1f} %), spread over "
         f"{np.count_nonzero(site.hours.any(axis=1))} directions",
         "One free turbine": f"{case.free_mwh:,.0f} MWh a year, a capacity factor of "
         f"{100 * case.free_mwh / case.rated_mw / HOURS_PER_YEAR:.1f} %",

@@ -36,13 +36,15 @@ class Site(NamedTuple):
 def site_of(scenario: WindScenario, rose: pd.DataFrame, curves: pd.DataFrame) -> Site:
     """Spread the sectors over directions and speeds, at the hub."""
     settings, turbine = scenario.rose, scenario.turbine
-    shear = (
-        turbine.hub_height_m / (settings.height_m or turbine.hub_height_m)
-    ) ** settings.shear_exponent
+    height_m = rose["height_m"][0] if "height_m" in rose else settings.height_m
+    shear = (turbine.hub_height_m / (height_m or turbine.hub_height_m)) ** settings.shear_exponent
+    sector, centres_deg = pd.factorize(rose["direction_deg"])
+    frequency = rose["frequency"].to_numpy()
     known = curves["speed_m_s"].to_numpy()
     if "speed_m_s" in rose:
         speeds, chosen = np.unique(rose["speed_m_s"].to_numpy(float) * shear, return_inverse=True)
-        shares = np.eye(len(speeds))[chosen]
+        year = np.zeros((len(centres_deg), len(speeds)))
+        np.add.at(year, (sector, chosen), HOURS_PER_YEAR * frequency)
     else:
         edges = np.linspace(known[0], known[-1], math.ceil((known[-1] - known[0]) / _BIN_M_S) + 1)
         scale, shape = rose[["weibull_scale_m_s", "weibull_shape"]].to_numpy(float).T[..., None]
@@ -50,11 +52,10 @@ def site_of(scenario: WindScenario, rose: pd.DataFrame, curves: pd.DataFrame) ->
             (edges[1:] + edges[:-1]) / 2,
             -np.diff(np.exp(-((edges / (shear * scale)) ** shape))),
         )
-    width_deg = 360 / len(rose)
+        year = HOURS_PER_YEAR * frequency[:, None] * shares
+    width_deg = 360 / len(year)
     parts = max(round(width_deg / settings.direction_step_deg), 1)
-    hours = (HOURS_PER_YEAR * rose["frequency"].to_numpy()[:, None] * shares / parts).repeat(
-        parts, axis=0
-    )
+    hours = (year / parts).repeat(parts, axis=0)
     if len(hours) % 2:  # windless directions in between give each one its opposite
         hours = np.stack([hours, 0 * hours], axis=1).reshape(-1, len(speeds))
     first_deg = rose["direction_deg"][0] - width_deg / 2 + width_deg / parts / 2
