@@ -2,41 +2,58 @@
 
 import numpy as np
 
-from csp_moo.arrays import FloatArray
+from csp_moo.arrays import BoolArray, FloatArray
 from csp_moo.errors import InputError
+from csp_moo.inputs.time.timeline import Timeline
 from csp_moo.inputs.weather.sun import daylight_delay_minutes, sun_vectors
 from csp_moo.inputs.weather.table import Record, without_codes
 from csp_moo.scenario.weather import WeatherSettings
 
 _LEAST_PEAK_W_M2 = 600  # catches Wh/m² per half-hour
 _MAX_DELAY_MINUTES = 20
+_LIT_W_M2 = 50
+_LOWEST_OFFSET_W_M2 = -8  # of a pyrheliometer under cloud
 
 
 def plausible(
     record: Record, settings: WeatherSettings, notices: list[str]
 ) -> tuple[FloatArray, FloatArray]:
-    """DNI and temperature without missing-value codes, unless their units cannot be right."""
+    """DNI and temperature with gaps for what cannot be true, unless their units are wrong."""
     dni, temperature = without_codes(record.dni_w_m2, record.temperature_c)
+    where, written = record.timeline.where, dni
     dni = dni * settings.dni_scale
-    where, highest = record.timeline.where, np.nan_to_num(dni).max()
-    if 0 < highest < 5:
-        raise InputError(
-            f"{where(int(np.nanargmax(dni)))}: the highest DNI is {highest:g}, which looks like "
-            "kW/m². Give W/m², or set weather.dni_scale = 1000."
-        )
-    if (bad := (dni > 1500) | (dni < -50)).any():
-        row = int(bad.argmax())
+    no_dni, no_temperature = (dni > 1500) | (dni < -50), (temperature > 60) | (temperature < -80)
+    if _is_another_unit(dni, no_dni, near=dni > 1400):
+        row = int(no_dni.argmax())
         raise InputError(
             f"{where(row)}: a DNI of {dni[row]:g} W/m² is impossible. Check the unit and "
             "weather.dni_scale, or empty the cell if it is a code."
         )
-    if (bad := (temperature > 60) | (temperature < -80)).any():
-        row = int(bad.argmax())
-        unit = "kelvin" if np.nanmin(temperature) > 190 else "tenths of a degree or in °F"
+    if _is_another_unit(temperature, no_temperature, near=temperature > 56):
+        row = int(no_temperature.argmax())
+        unit = (
+            "kelvin" if np.nanquantile(temperature, 0.05) > 190 else "tenths of a degree or in °F"
+        )
         raise InputError(
             f"{where(row)}: an air temperature of {temperature[row]:g} °C is impossible. If the "
             f"column is in {unit}, convert it to °C; if this is a code, empty the cell."
         )
+    highest = np.nan_to_num(dni[~no_dni]).max(initial=0)
+    if 0 < highest < 5:
+        raise InputError(
+            f"{where(int(np.argmax(dni == highest)))}: the highest DNI is {highest:g}, which looks "
+            "like kW/m². Give W/m², or set weather.dni_scale = 1000."
+        )
+    no_dni |= _negative_codes(written, np.where(no_dni, np.nan, dni), record.timeline)
+    no_temperature |= no_dni & (temperature == written)  # one code for the whole row
+    for name, values, bad in (("DNI", dni, no_dni), ("temperature", temperature, no_temperature)):
+        if bad.any():
+            row = int(bad.argmax())
+            notices.append(
+                f"{bad.sum():,} impossible {name} value(s) are taken as gaps; the first is "
+                f"{values[row]:g}, at {record.timeline.text(row)}."
+            )
+    dni, temperature = np.where(no_dni, np.nan, dni), np.where(no_temperature, np.nan, temperature)
     if 0 < highest < _LEAST_PEAK_W_M2:
         notices.append(
             f"The highest DNI is only {highest:g} W/m². If the unit is another, set "
@@ -47,6 +64,43 @@ def plausible(
     if (dni < 0).any():
         notices.append(f"{(dni < 0).sum():,} slightly negative DNI values are taken as 0.")
     return np.maximum(dni, 0) + 0.0, temperature
+
+
+def _is_another_unit(values: FloatArray, impossible: BoolArray, near: BoolArray) -> bool:
+    """Spikes are few and codes repeat, but a wrong unit passes the limit often, or by degrees."""
+    share = impossible.sum() / max((np.abs(values) > 0).sum(), 1)
+    varied = len(np.unique(values[impossible])) > 3
+    by_degrees = (near & ~impossible).sum() > max(impossible.sum() / 2, 12)
+    return bool(share > 0.5 or (varied and share > 0.02) or (share > 0 and by_degrees))
+
+
+def _negative_codes(written: FloatArray, dni: FloatArray, timeline: Timeline) -> BoolArray:
+    """Runs of a negative DNI that reach into daylight, and are not the sensor's usual offset."""
+    negative = dni < 0
+    if not negative.any():
+        return negative
+    dates = timeline.day.astype("datetime64[D]")
+    day = (dates - dates.astype("datetime64[Y]")).astype(int)
+    slot = (timeline.seconds // 600).astype(int) % 144
+    # The file's own sunshine tells day from night, so this holds whatever its zone.
+    lit = np.zeros((366, 144), dtype=bool)
+    lit[day[dni > _LIT_W_M2], slot[dni > _LIT_W_M2]] = True
+    before, after = (
+        np.array([np.roll(lit, way * days, axis=0) for days in range(1, 8)]).max(axis=0)
+        for way in (1, -1)
+    )
+    lit_days = lit.sum(axis=0)
+    midday = lit_days > 0.9 * lit_days.max()
+    daylight = (before & after)[day, slot] | midday[slot]
+
+    # An offset shows in the nights of days on which the sensor worked. A code is a whole number.
+    nights = written[~daylight & lit.max(axis=1)[day] & (dni <= _LIT_W_M2)]
+    values, counts = np.unique(nights, return_counts=True)
+    usual = np.isin(written, values[counts > 0.1 * len(nights)])
+    usual |= (written % 1 != 0) & ((nights < 0).sum() > 0.1 * len(nights))
+    coded = negative & daylight & ~(usual & (dni >= _LOWEST_OFFSET_W_M2))
+    run = np.cumsum(np.append(True, written[1:] != written[:-1]))
+    return np.isin(run, run[coded])
 
 
 def timing_notices(

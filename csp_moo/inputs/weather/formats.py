@@ -14,13 +14,16 @@ from csp_moo.inputs.tables.numbers import is_number, parse_number
 from csp_moo.inputs.tables.table import Columns, Row, Table, plain
 from csp_moo.inputs.tables.text import read_data
 from csp_moo.inputs.time.columns import TimeColumns, from_parts
-from csp_moo.inputs.time.zones import zone_in
-from csp_moo.inputs.weather.table import Record, find_header, named_columns, plain_record
+from csp_moo.inputs.time.zones import standard_offset_h, zone_in
+from csp_moo.inputs.weather.notes import fixed_zone
+from csp_moo.inputs.weather.plain import plain_record
+from csp_moo.inputs.weather.table import Record, find_header, named_columns
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
 
 _MOST_EPW_CELLS = 37  # the format has 35, and some producers add their own
 _TMY2_SITE = re.compile(
-    r"\s*\d{5} .{0,40}? (-?\d+) +([NS]) +(\d+) +(\d+) +([EW]) +(\d+) +(\d+) +-?\d+\s*$", re.I | re.M
+    r"\s*\d{5}.{0,50}? ([-+]?\d+(?:\.\d+)?) +([NS]) *(\d+) +(\d+) +([EW]) *(\d+) +(\d+) +-?\d+.*$",
+    re.I | re.M,
 )
 
 
@@ -38,13 +41,20 @@ def read_record(path: Path, settings: WeatherSettings) -> Record:
     above = [row for row in table.head if row.line < header.line]
     if "time utc" in map(plain, header.cells) and "gb n" in map(plain, header.cells):
         return _pvgis(table, header, "\n".join(",".join(row.cells) for row in above), settings)
-    if "dni source" in map(plain, header.cells) or (above and _is_tmy3_site(above[-1], header)):
-        return _tmy3(table, header, above, settings)
+    columns, site_cells = set(map(plain, header.cells)), _station(above)
+    if "dni source" in columns or (site_cells and "time hh mm" in columns):
+        return _tmy3(table, header, site_cells, settings)
     for names, values in zip(above, above[1:], strict=False):
         site = dict(zip(map(plain, names.cells), values.cells, strict=False))
         if {"latitude", "lat"} & site.keys() and {"longitude", "lon", "lng"} & site.keys():
             return _sam(table, header, site, settings)
-    return plain_record(table, header, settings)
+    record = plain_record(table, header, settings)
+    if site_cells and _fits_its_zone(site_cells) and record.latitude is None:
+        # SolarAnywhere, for one, puts TMY3's first line above a table of its own.
+        placed = _site(record, path, site_cells)
+        notice = "The site and its zone are taken from the line above the table, as in TMY3."
+        return replace(placed, zone=record.zone or placed.zone, notices=[*record.notices, notice])
+    return record
 
 
 def _site(record: Record, path: Path, cells: Iterable[str | float]) -> Record:
@@ -60,11 +70,7 @@ def _site(record: Record, path: Path, cells: Iterable[str | float]) -> Record:
         )
     if longitude is not None and longitude > 180:
         longitude -= 360
-    zone = None
-    if offset is not None:
-        zone = (
-            f"UTC{'-' if offset < 0 else '+'}{int(abs(offset)):02}:{round(abs(offset) % 1 * 60):02}"
-        )
+    zone = None if offset is None else fixed_zone(offset)
     if offset == 0 and abs(longitude or 0) > 26:  # nowhere that far out keeps UTC as its time
         offset = None
     return replace(record, latitude=latitude, longitude=longitude, zone=zone, utc_offset=offset)
@@ -111,18 +117,27 @@ def _epw_site(cells: list[str]) -> list[str]:
     return (cells[6:9] + ["", "", ""])[:3]
 
 
-def _is_tmy3_site(row: Row, header: Row) -> bool:
-    cells = [cell for cell in row.cells if cell]
-    return (
-        len(cells) >= 6
-        and all(map(is_number, cells[-3:]))
-        and "time hh mm" in map(plain, header.cells)
-    )
+def _station(above: list[Row]) -> list[str]:
+    """Latitude, longitude and zone from a line of id, name, state, zone, latitude and longitude.
+
+    A comma in the name moves them right, a missing state left, and any cells may follow.
+    """
+    cells = above[-1].cells if above else []
+    runs = [cells[first : first + 3] for first in (*range(3, min(len(cells), 9)), 2)]
+    sites = [[*run[1:], run[0]] for run in runs if len(run) == 3 and all(map(is_number, run))]
+    return max(sites, key=_fits_its_zone, default=[]) if len(cells) > 5 else []
 
 
-def _tmy3(table: Table, header: Row, above: list[Row], settings: WeatherSettings) -> Record:
+def _fits_its_zone(site: list[str]) -> bool:
+    latitude, longitude, offset_h = (parse_number(cell.replace(",", "."), ".") for cell in site)
+    from_solar_h = (offset_h - longitude / 15 + 12) % 24 - 12
+    possible = abs(latitude) <= 90 and abs(longitude) <= 360 and abs(offset_h) <= 14
+    return possible and offset_h % 0.25 == 0 and (offset_h == 0 or abs(from_solar_h) < 3.5)
+
+
+def _tmy3(table: Table, header: Row, site: list[str], settings: WeatherSettings) -> Record:
     record, _, _ = named_columns(table, header, settings)
-    seconds, notices = record.timeline.seconds, []
+    seconds, notices = record.timeline.seconds, record.notices
     minutes = np.unique(seconds % 3600) / 60
     if len(minutes) == 1 and minutes[0] and seconds.min() >= 3600:
         seconds = seconds - 60 * minutes[0]
@@ -132,16 +147,16 @@ def _tmy3(table: Table, header: Row, above: list[Row], settings: WeatherSettings
         )
     timeline = replace(record.timeline, seconds=seconds)
     record = replace(record, format="TMY3", timeline=timeline, label="end", notices=notices)
-    cells = above[-1].cells if above else []
-    if len(cells) < 7:
-        return record
-    return _site(record, table.path, (cells[-3], cells[-2], cells[-4]))
+    return _site(record, table.path, site) if site else record
 
 
 def _tmy2(text: str, path: Path, site: re.Match[str]) -> Record:
     numbered = enumerate(text[site.end() :].split("\n"), 1 + text.count("\n", 0, site.end()))
     lines = {number: line.strip(' \t",;') for number, line in numbered if line.strip(' \t",;')}
-    spans = ((0, 2), (2, 4), (4, 6), (6, 8), (22, 26), (66, 70))
+    # A year of four digits moves the day to where the hour belongs.
+    more = 2 if sum(line[6:8] > "24" for line in lines.values()) > len(lines) / 10 else 0
+    places = ((2, 4), (4, 6), (6, 8), (22, 26), (66, 70))
+    spans = [(0, 2 + more), *((a + more, b + more) for a, b in places)]
     cells = {i: [line[a:b].strip() for line in lines.values()] for i, (a, b) in enumerate(spans)}
     if not lines:
         raise InputError(f"{path} has no rows of data.")
@@ -184,6 +199,9 @@ def _sam(table: Table, header: Row, site: dict[str, str], settings: WeatherSetti
     offset_h = record.utc_offset or None
     if is_number(local := first("local time zone")):
         offset_h = _site(record, table.path, (*place, local)).utc_offset
+    elif is_number(seconds) and "/" in (named := zone_in(first("timezone")) or ""):
+        # Open-Meteo keeps the offset of the day of download all year, be it summer time.
+        offset_h = standard_offset_h(named, 1970 + int(record.timeline.day.max() / 365.25))
     return replace(record, zone=own_zone or record.zone or zone_in(zone), utc_offset=offset_h)
 
 

@@ -6,27 +6,32 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from csp_moo.arrays import FloatArray
-from csp_moo.errors import InputError
+from csp_moo.errors import InputError, quoted
 from csp_moo.inputs.tables.numbers import is_number
-from csp_moo.inputs.tables.table import Row, Table, pick_column, plain
+from csp_moo.inputs.tables.table import Row, Table, pick_column, plain, words
 from csp_moo.inputs.time.columns import TimeColumns, read_timeline
 from csp_moo.inputs.time.timeline import Timeline
-from csp_moo.inputs.time.zones import stated_zone, zone_as_kept
+from csp_moo.inputs.weather.notes import Notes
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
 
 _DNI = re.compile(
-    r"(.* )?dni\b|(dn|gb n|bni|beam|direct normal|direct beam|normal beam|direktnormal\w*)\b"
+    r"(.* )?(dni\d?|bni|direct normal|normal direct|beam normal|dire[ck]?ta? ?normal\w*)\b"
+    r"|(dn|dnr|dnrad|[gi]? ?b ?n|beam|direct beam|normal beam|dir ?norm\w*)\b"
+    r"|direct (n|nip|chp?1)\b"
 )
+# Stations name their pyrheliometer so, but models mean the beam on level ground.
+_PERHAPS_DNI = re.compile(r"(dir|direct( irradiance)?|pyrheliometer\w*) w m")
 _TEMPERATURE = re.compile(
-    r"(t2m|tdry|t ?amb\w*|t ?air|ta|t|dry ?bulb|(air|ambient|luft) ?temp\w*|temp\w*|ambient)\b"
+    r"(t2m?|tdry|tdb|dbt|tt|t ?amb\w*|t ?air|ta|t|air ?tc?|(air|ambient|luft|2 ?m) ?temp\w*|temp\w*"
+    r"|ambient|(.* )?(dry ?bulb|air temp\w*))\b"
 )
 _NOT_A_VALUE = re.compile(
     r"source|uncert|flag|units|illum|dew|clear|clrsky|extra|horiz|module|cell|wet|soil"
-    r"|tilt|inclin|\bpoa\b|panel|surface"
+    r"|tilt|inclin|\b(poa|cs|qc)\b|panel|surface"
 )
+_NO_MEAN = re.compile(r"\b(min|max|std|sd|stdev)(imum)?\b")
 _CODES = [-99, -99.9, -999, -999.9, -6999, -7999, -9900, -9999, -9999.9, -99999]
 _CODES += [9999, 9999.9, 99999]
-_DNI_UNIT = re.compile(r"(?<![a-z])([km]?)(wh|w|j) ?[/_·* ]? ?(c?)m(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -51,8 +56,9 @@ def find_header(table: Table, settings: WeatherSettings) -> Row:
     found = [
         row
         for row in table.head
-        if sum(map(bool, row.cells)) > 2
-        and any(wanted in c if wanted else _names(_DNI, c) for c in map(plain, row.cells))
+        if len(row.cells) > 2
+        and sum(map(bool, row.cells[1:])) > 1  # pandas leaves the first name empty
+        and any(wanted in plain(c) if wanted else _names(c, _DNI, _PERHAPS_DNI) for c in row.cells)
     ]
     if not found:
         raise InputError(
@@ -65,14 +71,26 @@ def find_header(table: Table, settings: WeatherSettings) -> Row:
     return next(row for row in found if row.cells == last[0].cells)
 
 
-def _names(pattern: re.Pattern[str], name: str) -> bool:
-    return bool(pattern.match(name)) and not _NOT_A_VALUE.search(name)
+def _names(name: str, *patterns: re.Pattern[str]) -> bool:
+    spellings = plain(name[:200]), words(name[:200])
+    named = any(pattern.match(text) for pattern in patterns for text in spellings)
+    return named and not _NOT_A_VALUE.search(spellings[0])
+
+
+def _candidates(names: dict[int, str], *patterns: re.Pattern[str]) -> dict[int, str]:
+    """The columns that the first fitting pattern names; of those, the means if there are any."""
+    for pattern in patterns:
+        if found := {i: name for i, name in names.items() if _names(name, pattern)}:
+            return {
+                i: name for i, name in found.items() if not _NO_MEAN.search(words(name))
+            } or found
+    return {}
 
 
 def named_columns(
     table: Table, header: Row, settings: WeatherSettings
-) -> tuple[Record, TimeColumns, tuple[str, str]]:
-    """Time, DNI and temperature by the header's names; also those two names, with their units."""
+) -> tuple[Record, TimeColumns, tuple[int, int]]:
+    """Time, DNI and temperature by the header's names; also the columns of the last two."""
     below = table.after(header)
     if not below:
         raise InputError(f"{table.path} has no rows of data.")
@@ -83,12 +101,14 @@ def named_columns(
             f"{table.path} has no time column that we know. Add one, such as 2024-01-31 13:00, or "
             "name the columns that give the time in weather.time_columns."
         )
-    units = table.units(header)
     names = {i: name for i, name in enumerate(header.cells) if name and i not in time.indices}
     columns = []
-    for pattern, key in ((_DNI, "dni_column"), (_TEMPERATURE, "temperature_column")):
+    for patterns, key in (
+        ((_DNI, _PERHAPS_DNI), "dni_column"),
+        ((_TEMPERATURE,), "temperature_column"),
+    ):
         wanted = getattr(settings, key)
-        found = {i: name for i, name in names.items() if _names(pattern, plain(name))}
+        found = _candidates(names, *patterns)
         if not wanted and not found:
             raise InputError(
                 f"{table.path} has no column for the air temperature. Add one, or name it with "
@@ -100,38 +120,22 @@ def named_columns(
     rows = time.read(table, header, columns)
     timeline = read_timeline([(time, rows)], "weather", settings.date_order, settings.year)
     dni, temperature = columns
-    record = Record("", timeline, rows.numbers(dni), rows.numbers(temperature), "start")
+    notes, notices = Notes.above(table, header), []
+    values = [rows.numbers(column) for column in columns]
+    for column, numbers in zip(columns, values, strict=True):
+        if (coded := np.isin(numbers, notes.codes(column))).any():
+            notices.append(
+                f"{numbers[coded][0]:g} in {quoted(names[column])} is taken as no value, as the "
+                "notes above the table say."
+            )
+            numbers[coded] = np.nan
+    if not settings.dni_column and not _names(names[dni], _DNI):
+        notices.append(f"{quoted(names[dni])} is taken as DNI, not as the beam on level ground.")
     return (
-        record,
+        Record("", timeline, values[0], values[1], "start", notices=notices),
         time,
-        (f"{names[dni]} {units.cell(dni)}", f"{names[temperature]} {units.cell(temperature)}"),
+        (dni, temperature),
     )
-
-
-def plain_record(table: Table, header: Row, settings: WeatherSettings) -> Record:
-    """A table of no known producer, whose header and stamps must tell its conventions."""
-    record, time, (dni_name, temperature_name) = named_columns(table, header, settings)
-    timeline, notices = record.timeline, record.notices
-    zone = stated_zone(table, header, time.name, notices)
-    label = "end" if time.names_the_end else timeline.evident_label(zoned=bool(zone))
-    if settings.time_label is None:
-        notices.append(f"Each stamp is taken as the {label} of its interval (weather.time_label).")
-
-    dni, temperature = without_codes(record.dni_w_m2, record.temperature_c)
-    if unit := _DNI_UNIT.search(dni_name.lower()):
-        per_step = {"w": 1, "wh": 3600 / timeline.step_s(), "j": 1 / timeline.step_s()}[unit[2]]
-        factor = {"": 1, "k": 1e3, "m": 1e6}[unit[1]] * per_step * (1e4 if unit[3] else 1)
-        dni = dni * factor
-        if factor != 1:
-            notices.append(f"{dni_name.strip()} is multiplied by {factor:g}, to give W/m².")
-    if re.search(r"\b(k|kelvin|deg ?k)$", plain(temperature_name)):
-        temperature = temperature - 273.15
-        notices.append("Temperatures are converted from kelvin.")
-    elif re.search(r"\b(f|fahrenheit|deg ?f)$", plain(temperature_name)):
-        temperature = (temperature - 32) / 1.8
-        notices.append("Temperatures are converted from °F.")
-    zone = zone and zone_as_kept(zone, timeline, temperature)
-    return Record("plain table", timeline, dni, temperature, label, zone=zone, notices=notices)
 
 
 def without_codes(dni: FloatArray, temperature: FloatArray) -> tuple[FloatArray, FloatArray]:
