@@ -163,3 +163,12 @@ def test_a_result_keeps_the_speeds_and_the_height_of_its_rose(file, tmp_path):
     assert again["annual_energy_mwh"].tolist() == pytest.approx(
         result.layout["annual_energy_mwh"].tolist()
     )
+
+
+def test_a_run_tells_of_rows_left_out_of_its_start_layout(file):
+    start = file("x,y,enabled\n-60,120,1\n0,140,0\n60,120,1\n")
+    changes = {"heliostat.count": 2, "search.population": 4, "search.generations": 1}
+    scenario = load_scenario("heliostats_ps10", overrides=changes | {"search.start_file": start})
+    result = csp_moo.optimize(scenario)
+    assert len(result.tables["start"]) == 2
+    assert any("1 of 3 rows" in notice for notice in result.record["notices"])

@@ -15,7 +15,7 @@ from csp_moo.inputs.weather.year import Weather, described_weather
 from csp_moo.layout.land import Land
 from csp_moo.layout.points import filled, spaced
 from csp_moo.layout.result import LayoutEvaluation
-from csp_moo.layout.table import checked_layout
+from csp_moo.layout.table import as_points, checked_layout
 from csp_moo.results.result import Answer, csv_files, stacked, understood
 from csp_moo.search.front import non_dominated
 from csp_moo.search.runner import Runner
@@ -182,7 +182,9 @@ def _start(
     scenario: HeliostatScenario, case: Case, tables: dict[str, pd.DataFrame], notices: list[str]
 ) -> FloatArray:
     """The user's layout, made valid and brought to the count."""
-    given = _given(scenario, _start_layout(scenario), case.land)[0]
+    layout = _start_layout(scenario)
+    given = _given(scenario, layout, case.land)[0]
+    notices += as_points(layout)[3]  # rows left out, and heights
     tables["start"] = pd.DataFrame(given, columns=["x_m", "y_m"])
     points = given[case.land.holds(given)]
     points = points[spaced(points, case.land.spacing_m, len(points))]
