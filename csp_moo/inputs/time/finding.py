@@ -24,7 +24,7 @@ _PART_NAMES = {
     "interval": "interval+[eo]?|period[eo]?|quarter( ?hour)?|qh|viertelstunde|cuarto|half ?hour"
     "|(time )?(block|slot)",
 }
-_TIME_WORDS = re.compile(r"time|date|datum|zeit|fecha|hora|mtu|stamp|epoch|start")
+_TIME_WORDS = re.compile(r"time|date|datum|zeit|fecha|hora|mtu|stamp|epoch|start|\bdt\b")
 _END_WORDS = re.compile(r"\b(ende?|ending|bis|to|until|fin|he)\b|end(time|date)|(period|hour)end")
 _START_WORDS = re.compile(r"\b(start|from|von)\b")
 _OF_THE_FILE = re.compile(r"publi|creat|updat|revis|modif|export|download|issue|\brun\b|trade date")

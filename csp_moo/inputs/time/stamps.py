@@ -103,8 +103,8 @@ def day_number(year: int, month: int, day: int) -> int | None:
 @lru_cache(maxsize=4096)
 def parse_date(text: str) -> tuple[int | None, int | None]:
     """The day number if the day comes first, and if the month does. Clear dates give it twice."""
-    if re.fullmatch(r"\d{8}", text):
-        text = f"{text[:4]} {text[4:6]} {text[6:]}"
+    if re.fullmatch(r"\d{8}([.,]0)?", text):
+        text = f"{text[:4]} {text[4:6]} {text[6:8]}"
     text = re.sub(r"^(\d\d?)([a-z]{3})(\d+)$", r"\1 \2 \3", text)
     parts = plain(re.sub(r"(?<=\d)(st|nd|rd|th)\b| de\b", "", text)).split()
     if len(parts) == 4 and parts[0].isalpha():
