@@ -420,3 +420,17 @@ def test_35_040_bare_values_are_told_by_their_daily_pattern(tmp_path):
     with pytest.raises(InputError, match="one year of quarter-hours, or four years of hours"):
         read(tmp_path, bare(np.tile(day, 4 * 365)))
     assert read(tmp_path, bare(np.tile(day.repeat(4), 365))).per_mwh[:24].tolist() == day.tolist()
+
+
+def test_weather_in_a_sheet_for_each_month(tmp_path):
+    sheets = monthly(lambda rows: weather_files.table(STARTS[rows], DNI[rows], TEMPERATURE[rows]))
+    found = weather_files.read(tmp_path, workbook({"Read me": NOTES} | sheets), **SITE)
+    weather_files.assert_is_the_year(found)
+
+
+def test_energy_per_step_where_the_step_changes(tmp_path):
+    stamps = STANDARD[:4000].append(FINE[16000:])
+    dni, air = (np.append(v[:4000], v[4000:].repeat(4)) for v in (DNI, TEMPERATURE))
+    dni[4000:] /= 4
+    text = weather_files.table(stamps, dni, air, "time,DNI [Wh/m2],temperature")
+    weather_files.assert_is_the_year(weather_files.read(tmp_path, text, **SITE))

@@ -58,7 +58,9 @@ class RoseSettings(Section):
     weibull_scale_m_s: Numbers = key((), "A of each sector.")
     weibull_shape: Numbers = key((2,), "k of each sector.")
     speed_m_s: Numbers = key((), "A steady speed, in place of the Weibull distribution.")
-    height_m: float | None = key(None, "Of these speeds; unset, the hub's.", ge=1, le=1000)
+    height_m: float | None = key(
+        None, "Of these speeds; unset, the file's, else the hub's.", ge=1, le=1000
+    )
     shear_exponent: float = key(0.14, "Of the power law from there to the hub.", ge=0, le=1)
     direction_step_deg: float = key(
         2, "Each sector is spread over directions about this far apart.", ge=0.1, le=360

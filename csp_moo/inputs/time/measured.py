@@ -36,7 +36,7 @@ class Grid:
     rules: Rules
     timeline: Timeline
     circle: Circle
-    steps_s: list[float]
+    distinct_s: list[float]
     start_s: FloatArray
     slots: IntArray
     rows: IntArray
@@ -47,13 +47,13 @@ class Grid:
     ) -> Self:
         """`telling` are values that differ from row to row, and so part a repeated hour."""
         timeline = timeline.take(rising(timeline))
-        length_s, section = _steps_s(timeline, rules.label), rules.section
+        length_s, section = steps_s(timeline, rules.label), rules.section
         telling, zone_key = telling[timeline.origin], f"{section}timezone"
         rows = Intervals.of(timeline, length_s, rules.label, telling, rules.zone, zone_key, notices)
         rows = rows.take(~np.isnan(rows.offset_h)) if rules.zone else rows
         kept, year = one_year(rows, rules.standard_h, rules.year, f"{section}year", notices)
         rows = rows.take(kept)
-        timeline, circle, steps_s = (
+        timeline, circle, distinct_s = (
             rows.timeline,
             Circle.of(rows.timeline),
             np.unique(rows.length_s),
@@ -61,16 +61,16 @@ class Grid:
         if rules.year and timeline.has_years and rules.year not in years_of(timeline.day):
             raise InputError(f"{path} has no year {rules.year}, but {year}. Change {section}year.")
         if (
-            (3600 % steps_s).any()
-            or (steps_s % 1).any()
+            (3600 % distinct_s).any()
+            or (distinct_s % 1).any()
             or rows.length_s.sum() < circle.length_s / 2
         ):
             raise InputError(
-                f"{path} has {len(rows.length_s):,} rows, {steps_s[0] / 60:g} minutes apart, from "
+                f"{path} has {len(rows.length_s):,} rows, {distinct_s[0] / 60:g} minutes apart, from "
                 f"{timeline.text(0)} to {timeline.text(-1)}. Give a whole year, in steps that "
                 "divide an hour."
             )
-        step_s = float(np.gcd.reduce(steps_s.astype(int)))
+        step_s = float(np.gcd.reduce(distinct_s.astype(int)))
         start_s = circle.position_s + rows.shift_s(rules.standard_h) + 60 * rules.shift_minutes
         phases, counts = np.unique(start_s % step_s, return_counts=True)
         phase_s, count = phases[counts.argmax()], round(circle.length_s / step_s)
@@ -80,13 +80,13 @@ class Grid:
         slots = (np.round((start_s - phase_s) / step_s).astype(int)[row] + later) % count
         notices += [LEAP_DAY_NOTICE] * circle.leap
         grid_s = phase_s + step_s * np.arange(count)
-        return cls(path, rules, timeline, circle, steps_s.tolist(), grid_s, slots, row)
+        return cls(path, rules, timeline, circle, distinct_s.tolist(), grid_s, slots, row)
 
     @property
     def convention(self) -> str:
         """The timing, in words."""
         stated = "the offsets that they state" * (not np.isnan(self.timeline.offset_h).all())
-        steps = " and ".join(f"{step_s / 60:g}-minute" for step_s in self.steps_s)
+        steps = " and ".join(f"{step_s / 60:g}-minute" for step_s in self.distinct_s)
         clock = (not self.timeline.counted and stated) or self.rules.zone or "standard time"
         return f"{steps} steps, stamped at their {self.rules.label}, in {clock}"
 
@@ -110,7 +110,8 @@ class Grid:
             if hours > self.rules.max_gap_hours or np.isnan(grid).any():
                 raise InputError(
                     f"{self.path}: {name} is missing for {hours:g} hours from "
-                    f"{circle.text(self.start_s[slot])}. Complete the file, or raise "
+                    f"{circle.text(self.start_s[slot])} (empty, a code or impossible). "
+                    "Complete the file, or raise "
                     f"{section}max_gap_hours (now {self.rules.max_gap_hours:g}) to have it filled "
                     "from the days around."
                 )
@@ -119,13 +120,14 @@ class Grid:
                 f"{len(gaps)} gap(s) in {name}, {sum(hours for _, hours in gaps):g} hours in all, "
                 f"are filled; the first is at {circle.text(self.start_s[gaps[0][0]])}."
             )
-        lengths = np.full(len(grid), step_s)
-        return circle.hourly_sums(self.start_s, lengths, grid)[circle.model_hours()]
+        return circle.hourly_sums(self.start_s, np.full(len(grid), step_s), grid)[
+            circle.model_hours()
+        ]
 
 
-def _steps_s(timeline: Timeline, label: TimeLabel) -> FloatArray:
+def steps_s(timeline: Timeline, label: TimeLabel) -> FloatArray:
     """Each row's length. A step that holds for under a day in all is a logger's slip."""
     usual_s, length_s = timeline.step_s(), lengths_s(timeline, label)
-    steps_s, counts = np.unique(length_s, return_counts=True)
-    real = (steps_s * counts > 20 * 3600) & (3600 % steps_s == 0)
-    return np.where(np.isin(length_s, steps_s[real]), length_s, usual_s)
+    distinct_s, counts = np.unique(length_s, return_counts=True)
+    real = (distinct_s * counts > 20 * 3600) & (3600 % distinct_s == 0)
+    return np.where(np.isin(length_s, distinct_s[real]), length_s, usual_s)

@@ -11,8 +11,8 @@ import numpy as np
 
 from csp_moo.errors import InputError
 from csp_moo.inputs.tables.numbers import is_number, parse_number
+from csp_moo.inputs.tables.sheets import Source, read_series
 from csp_moo.inputs.tables.table import Columns, Row, Table, plain
-from csp_moo.inputs.tables.text import read_data
 from csp_moo.inputs.time.columns import TimeColumns, from_parts
 from csp_moo.inputs.time.zones import standard_offset_h, zone_in
 from csp_moo.inputs.weather.notes import fixed_zone
@@ -29,12 +29,18 @@ _TMY2_SITE = re.compile(
 
 def read_record(path: Path, settings: WeatherSettings) -> Record:
     """Recognise a file's format and read it."""
-    text = read_data(path)
+    source = read_series(path, settings.year, "weather.year")
+    record = _record(source, settings)
+    return replace(record, notices=[*source.notices, *record.notices])
+
+
+def _record(source: Source, settings: WeatherSettings) -> Record:
+    path, text = source.path, source.text
     if re.match(r"\s*\{", text):
         return _pvgis_json(text, path, settings)
     if station := _TMY2_SITE.search(text[:1000]):
         return _tmy2(text, path, station)
-    table = Table.of(text, path)
+    table = source.table()
     if periods := table.find(lambda cells: "data periods" in cells):
         return _epw(table, periods)
     header = find_header(table, settings)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from csp_moo.errors import InputError
 from csp_moo.inputs.tables.table import Row, Table, plain, words
 from csp_moo.inputs.time.columns import TimeColumns
+from csp_moo.inputs.time.measured import steps_s
 from csp_moo.inputs.time.timeline import Timeline
 from csp_moo.inputs.time.zones import standard_offset_h, stated_zone, zone_as_kept, zone_in
 from csp_moo.inputs.weather.notes import Notes, fixed_zone
@@ -36,7 +37,13 @@ def plain_record(table: Table, header: Row, settings: WeatherSettings) -> Record
         )
     for line, _ in notes.find(r"(hour|time) shift\W+0*[.,]?0*[1-9]"):
         notices.append(f"The shift in line {line} is not applied (weather.time_shift_minutes).")
-    record = _in_our_units(record, table.units(header), notes, columns, settings)
+    record = _in_our_units(
+        replace(record, label=settings.time_label or label),
+        table.units(header),
+        notes,
+        columns,
+        settings,
+    )
     zone = zone and zone_as_kept(zone, record.timeline, record.temperature_c)
     return replace(record, format="plain table", label=label, zone=zone, utc_offset=utc_offset)
 
@@ -98,10 +105,13 @@ def _in_our_units(
     dni_name, air_name = (f"{notes.header.cells[i]} {units.cell(i)}".strip() for i in columns)
     dni, temperature = without_codes(record.dni_w_m2, record.temperature_c)
 
+    per_row = False
+
     def to_w_m2(text: str) -> float | None:
         if not (unit := _DNI_UNIT.search(text.lower())):
             return None
-        step_s = record.timeline.step_s()
+        nonlocal per_row
+        step_s, per_row = record.timeline.step_s(), unit[2] != "w"
         per_step = {"w": 1, "j": 1 / step_s}.get(unit[2], 3600 / step_s)
         return {"": 1, "k": 1e3, "m": 1e6}[unit[1]] * per_step * (1e4 if unit[3] else 1)
 
@@ -112,6 +122,9 @@ def _in_our_units(
             factor = 1  # the scenario converts it already
     if factor != 1:
         record.notices.append(f"{dni_name} is multiplied by {factor:g}, to give W/m².")
+
+    if per_row:  # an amount of energy is spread over its own row's step, which may change
+        dni = dni * record.timeline.step_s() / steps_s(record.timeline, record.label)
 
     scale = _scale(air_name) or notes.unit(columns[1], "temperatures?", _scale)
     if scale == "k":
