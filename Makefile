@@ -14,6 +14,7 @@ lint: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 validate: .venv/.test
 	$(BIN)/python -m pytest -m slow -s
@@ -22,7 +23,7 @@ bench: .venv/.test
 	$(BIN)/python -m benchmarks $(ONLY)
 
 docs: .venv/.run
-	$(BIN)/python -m csp_moo.scenario.reference docs/scenarios.md
+	$(BIN)/python -m csp_moo.reference docs/scenarios.md
 
 .venv/pyvenv.cfg:
 	@$(PYTHON) -c "import sys; sys.exit(0 if sys.version_info >= (3, 11) else 'Python 3.11 or later is needed: make PYTHON=python3.12')"

@@ -6,9 +6,10 @@ import numpy as np
 
 import csp_moo
 from benchmarks.timing import command_run, seconds
-from csp_moo.tower import field, patterns
-from csp_moo.tower.case import case_of, weather_of
-from csp_moo.tower.sky import Sky
+from csp_moo.heliostats import patterns
+from csp_moo.heliostats.case import case_of, weather_of
+from csp_moo.optics import field
+from csp_moo.optics.sky import Sky
 
 
 def main() -> None:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from PySAM import TcstroughEmpirical, TroughPhysical
 
+from csp_moo.design.evaluation import Evaluation
 from csp_moo.inputs.time.year import hour_starts
 from csp_moo.inputs.weather.year import Weather
 from csp_moo.plant.block import part_load_table
 from csp_moo.plant.curves import polynomial
-from csp_moo.trough.evaluation import Evaluation
 
 
 def weather_file(weather: Weather, folder: Path) -> str:

@@ -11,10 +11,10 @@ import numpy as np
 import csp_moo
 from benchmarks import plain, sam
 from benchmarks.timing import command_run, seconds
+from csp_moo.design.design import Design
+from csp_moo.design.prepare import prepare
+from csp_moo.design.score import simulate
 from csp_moo.dispatch import dp, milp
-from csp_moo.trough.design import Design
-from csp_moo.trough.prepare import prepare
-from csp_moo.trough.score import simulate
 
 SIZES = {
     "small": Design(700_000, 300, 5, 70, 0.8, 110),

@@ -3,25 +3,23 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
-
 from csp_moo.errors import InputError, RunError
+from csp_moo.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from csp_moo import plots
     from csp_moo.api import evaluate, optimize
-    from csp_moo.results.result import load_result
-    from csp_moo.scenario.load import load_scenario
+    from csp_moo.opening import load_result, load_scenario
     from csp_moo.studies.comparison import compare
     from csp_moo.studies.risk import risk
     from csp_moo.studies.sensitivity import sensitivity, sweep
 
 # Loaded on use, so that a worker or `csp-moo --help` imports only what it needs.
 _HOMES = {
-    "load_scenario": "scenario.load",
+    "load_scenario": "opening",
     "optimize": "api",
     "evaluate": "api",
-    "load_result": "results.result",
+    "load_result": "opening",
     "compare": "studies.comparison",
     "risk": "studies.risk",
     "sensitivity": "studies.sensitivity",

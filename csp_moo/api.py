@@ -4,26 +4,26 @@ import hashlib
 import os
 import platform
 import time
-from collections.abc import Mapping
+from contextlib import nullcontext
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from csp_moo import __version__, kinds, shipped
+from csp_moo import kinds
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import differences, identity, input_hashes, store_hashes
 from csp_moo.interrupts import interruptible
-from csp_moo.results.folder import CHECKPOINT, RECORD, claim
+from csp_moo.opening import Source, as_scenario, load_result, refuse_damaged_table
+from csp_moo.results.folder import CHECKPOINT, RECORD, claim, refuse_run_folder
 from csp_moo.results.lock import held
 from csp_moo.results.page import REPORT
-from csp_moo.results.result import Result, load_result
+from csp_moo.results.result import Output, Result
 from csp_moo.scenario.base import Scenario
-from csp_moo.scenario.load import load_scenario
 from csp_moo.search.checkpoint import Checkpoint
 from csp_moo.search.runner import Runner
-from csp_moo.search.workers import start_workers
+from csp_moo.search.start import start_workers
+from csp_moo.version import __version__
 
-Source = Scenario | str | os.PathLike[str]
 _LIBRARIES = (
     "highspy",
     "numba",
@@ -35,22 +35,6 @@ _LIBRARIES = (
     "scipy",
     "shapely",
 )
-
-
-def is_result_folder(source: object) -> bool:
-    """A shipped scenario's name never means a folder that is called so."""
-    if not isinstance(source, str | os.PathLike) or source in shipped.scenarios():
-        return False
-    return Path(source, RECORD).is_file()
-
-
-def as_scenario(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """A scenario, or the one that a name, a file or a result folder stands for."""
-    if not isinstance(source, Scenario):
-        if not is_result_folder(source):
-            return load_scenario(source, overrides=overrides)
-        source = load_result(source).scenario
-    return source.updated(overrides) if overrides else source
 
 
 @interruptible()
@@ -92,7 +76,7 @@ def optimize(
             result = _finished(scenario, folder)
             checkpoint.discard()
             return result
-        tables = [f"{name}.csv" for name in kinds.study(scenario).RESULT._REQUIRED]
+        tables = [f"{name}.csv" for name in kinds.study(scenario).RESULT.REQUIRED]
         claim(folder, [RECORD, REPORT, *tables], force or checkpoint.begun)
         checkpoint.replaces = record
         return _run(scenario, Runner(start_workers(workers, scheduler), checkpoint, progress))
@@ -125,7 +109,8 @@ def _run(scenario: Scenario, runner: Runner) -> Result[Any]:
             "workers": runner.workers.count,
         }
         store_hashes(result.scenario, hashes)
-        result._attach_inputs()
+        result.attach_inputs()
+        result.sections = kinds.sections
         if checkpoint:
             with runner.stage("Writing the report"):
                 result.save(checkpoint.path.parent, force=True)
@@ -154,3 +139,34 @@ def evaluate(scenario: Source, design: Any) -> Any:
     """Score one design: a row of a front or a dict of the variables; for a layout, x and y."""
     scenario = as_scenario(scenario)
     return kinds.study(scenario).evaluate(scenario, design)
+
+
+def evaluate_file(
+    scenario: Scenario,
+    files: dict[str, Path | None],
+    out: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    force: bool,
+) -> Output:
+    """Score what a file holds. `files` are by their flags, of which each kind takes one."""
+    study = kinds.study(scenario)
+    others = [flag for flag, file in files.items() if file and flag != study.EVALUATES]
+    if study.EVALUATES and others:
+        raise InputError(f"A {scenario.kind} scenario takes {study.EVALUATES}, not {others[0]}.")
+    if file := files.get(study.EVALUATES):
+        refuse_damaged_table(file)
+    with held(out) if out else nullcontext():
+        if out:
+            refuse_run_folder(out)
+            claim(out, ["designs.csv", "layout.csv"], force)
+        with Runner(start_workers(workers, scheduler), progress=True) as runner:
+            answer = study.evaluate_file(scenario, file, runner)
+        if out:
+            answer.save(out, force)
+    return answer
+
+
+def check(scenario: Scenario) -> Output:
+    """What was understood of a scenario."""
+    return kinds.study(scenario).check(scenario)

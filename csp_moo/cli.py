@@ -3,7 +3,7 @@
 import io
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,9 +15,10 @@ from csp_moo import shipped
 from csp_moo.errors import InputError, RunError
 from csp_moo.interrupts import interruptible
 from csp_moo.results.blocks import Notices
-from csp_moo.results.folder import CHECKPOINT, as_json, claim, refuse_run_folder, slug
+from csp_moo.results.folder import CHECKPOINT, RECORD, as_json, slug
 from csp_moo.results.lock import held
 from csp_moo.results.terminal import say, show
+from csp_moo.scenario.assignments import parse_assignment, parse_sweep
 
 if TYPE_CHECKING:
     from csp_moo.results.result import Output
@@ -34,6 +35,10 @@ app = typer.Typer(
 _GO_ON = "To go on, run the same command with --resume."
 _SCENARIO_HELP = f"A scenario file, or one of: {', '.join(shipped.scenarios())}."
 Source = Annotated[str, Argument(metavar="SCENARIO", help=_SCENARIO_HELP)]
+Layers = Annotated[
+    list[str] | None,
+    Option("--with", metavar="SCENARIO", help="Lay a site, plant or tariff over it; repeatable."),
+]
 Weather = Annotated[str | None, Option(metavar="FILE", help="A weather file, daggett or tucson.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key; repeatable.")
@@ -49,33 +54,41 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document; the rest 
 
 
 def _overrides(settings: list[str] | None) -> dict[str, Any]:
-    from csp_moo.scenario.load import parse_assignment
-
     return dict(map(parse_assignment, settings or ()))
 
 
-def _load(source: str, weather: str | None, settings: list[str] | None) -> "Scenario":
+def _load(
+    source: str, layers: list[str] | None, weather: str | None, settings: list[str] | None
+) -> "Scenario":
     """A scenario, or that of a result folder."""
-    from csp_moo.api import as_scenario
+    from csp_moo import opening  # like api, it loads pandas, which `--help` does without
 
-    changes = ({"weather.file": weather} if weather else {}) | _overrides(settings)
-    return as_scenario(source, changes)
+    changes = opening.changes_of(weather or None, _overrides(settings))
+    return opening.as_scenario(source, changes, layers or ())
+
+
+def _folder(scenario: "Scenario", layers: list[str] | None, *more: str) -> Path:
+    """Where output goes unless the user says."""
+    names = [scenario.name, *(Path(layer).stem for layer in layers or ()), *more]
+    return Path("results", "_".join(map(slug, names))[:200])
 
 
 def _reusable(source: str) -> str:
     """Where a finished run of this scenario may be."""
-    from csp_moo.api import is_result_folder
-
-    return source if is_result_folder(source) else "results"
+    return (
+        source
+        if source not in shipped.scenarios() and Path(source, RECORD).is_file()
+        else "results"
+    )
 
 
 def _print(output: "Output", json: bool, folder: Path | None = None) -> None:
     if json:
-        summary = output._summary()
+        summary = output.summary()
         named = folder and isinstance(summary, dict)
         sys.stdout.write(as_json(summary | {"folder": str(folder)} if named else summary))
     else:
-        show(output._overview())
+        show(output.overview())
     show([Notices(output.notices)], stderr=json)
     if folder:
         report = folder / "report.html"
@@ -127,6 +140,7 @@ def _options(
 @_stoppable(_GO_ON)
 def run(
     source: Source,
+    layers: Layers = None,
     weather: Weather = None,
     settings: Settings = None,
     out: Out = None,
@@ -137,8 +151,8 @@ def run(
     json: Json = False,
 ) -> None:
     """Optimise, write a result folder, and print the best designs."""
-    scenario = _load(source, weather, settings)
-    out = out or Path("results", slug(scenario.name))
+    scenario = _load(source, layers, weather, settings)
+    out = out or _folder(scenario, layers)
     with _resumable(out):
         result = csp_moo.optimize(
             scenario, out=out, workers=workers, scheduler=scheduler, resume=resume, force=force
@@ -152,6 +166,7 @@ def evaluate(
     source: Source,
     designs: Annotated[Path | None, Option(metavar="FILE", help="A table of designs.")] = None,
     layout: Annotated[Path | None, Option(metavar="FILE", help="A table of x and y in m.")] = None,
+    layers: Layers = None,
     weather: Weather = None,
     settings: Settings = None,
     out: Annotated[Path | None, Option(metavar="FOLDER", help="Also write tables here.")] = None,
@@ -161,31 +176,20 @@ def evaluate(
     json: Json = False,
 ) -> None:
     """Score given designs, or a given layout."""
-    from csp_moo import kinds
-    from csp_moo.results.result import refuse_damaged_table
-    from csp_moo.search.runner import Runner
-    from csp_moo.search.workers import start_workers
+    from csp_moo import api
 
-    scenario = _load(source, weather, settings)
-    study, files = kinds.study(scenario), {"--designs": designs, "--layout": layout}
-    file = files.pop(study.EVALUATES, None)
-    if study.EVALUATES and any(files.values()):
-        raise InputError(f"A {scenario.kind} scenario takes {study.EVALUATES}, not {[*files][0]}.")
-    if file:
-        refuse_damaged_table(file)
-    with held(out) if out else nullcontext():
-        if out:
-            refuse_run_folder(out)
-            claim(out, ["designs.csv", "layout.csv"], force)
-        with Runner(start_workers(workers, scheduler), progress=True) as runner:
-            answer = study.evaluate_file(scenario, file, runner)
-        _print(answer, json, answer.save(out, force) if out else None)
+    scenario, files = (
+        _load(source, layers, weather, settings),
+        {"--designs": designs, "--layout": layout},
+    )
+    _print(api.evaluate_file(scenario, files, out, workers, scheduler, force), json, out)
 
 
 @app.command()
 @_stoppable(_GO_ON)
 def compare(
     sources: Annotated[list[str], Argument(metavar="SCENARIO...", help="Scenarios or results.")],
+    layers: Layers = None,
     weather: Weather = None,
     settings: Settings = None,
     out: Out = None,
@@ -200,6 +204,7 @@ def compare(
     with _resumable(out):
         comparison = csp_moo.compare(
             sources,
+            with_=layers or (),
             weather=weather,
             overrides=_overrides(settings),
             out=out,
@@ -223,6 +228,7 @@ def sensitivity(
         str | None, Option(metavar="KEY=A,B,...", help="Optimise anew at each value of a key.")
     ] = None,
     change_pct: Annotated[float, Option(metavar="N", help="How far each input is moved.")] = 10,
+    layers: Layers = None,
     weather: Weather = None,
     settings: Settings = None,
     out: Out = None,
@@ -233,13 +239,11 @@ def sensitivity(
     json: Json = False,
 ) -> None:
     """Show how results move with prices, costs, rates and DNI, or with any one key."""
-    from csp_moo.scenario.load import parse_sweep
-
-    scenario = _load(source, weather, settings)
+    scenario = _load(source, layers, weather, settings)
     if sweep and designs:
         raise InputError("--sweep chooses its own designs. Leave out --designs.")
     key, values = parse_sweep(sweep) if sweep else ("sensitivity", [])
-    out = out or Path("results", f"{slug(scenario.name)}_{slug(key)}")
+    out = out or _folder(scenario, layers, key)
     options: dict[str, Any] = {"out": out, "workers": workers, "scheduler": scheduler}
     options |= {"resume": resume, "force": force, "reuse": _reusable(source)}
     with _resumable(out):
@@ -258,6 +262,7 @@ def risk(
     designs: Annotated[
         Path | None, Option(metavar="FILE", help="A table of designs; the best if unset.")
     ] = None,
+    layers: Layers = None,
     weather: Weather = None,
     settings: Settings = None,
     out: Out = None,
@@ -268,8 +273,8 @@ def risk(
     json: Json = False,
 ) -> None:
     """Score designs on several weather years: each, the mean, the worst, P50 and P90."""
-    scenario = _load(source, weather, settings)
-    out = out or Path("results", f"{slug(scenario.name)}_risk")
+    scenario = _load(source, layers, weather, settings)
+    out = out or _folder(scenario, layers, "risk")
     options: dict[str, Any] = {"out": out, "workers": workers, "scheduler": scheduler}
     options |= {"resume": resume, "force": force, "reuse": _reusable(source)}
     with _resumable(out):
@@ -279,13 +284,17 @@ def risk(
 @app.command()
 @_stoppable()
 def check(
-    source: Source, weather: Weather = None, settings: Settings = None, json: Json = False
+    source: Source,
+    layers: Layers = None,
+    weather: Weather = None,
+    settings: Settings = None,
+    json: Json = False,
 ) -> None:
     """Show what was understood of weather, tariff and settings. Runs nothing."""
-    from csp_moo import kinds
+    from csp_moo import api
 
-    scenario = _load(source, weather, settings)
-    _print(kinds.study(scenario).check(scenario), json)
+    scenario = _load(source, layers, weather, settings)
+    _print(api.check(scenario), json)
 
 
 @app.command()
@@ -294,7 +303,7 @@ def report(
     folder: Annotated[Path, Argument(metavar="FOLDER", help="A result folder.")], json: Json = False
 ) -> None:
     """Redraw a result's plots and report."""
-    from csp_moo.results.result import redraw
+    from csp_moo.opening import redraw
 
     _print(redraw(folder), json, folder)
 

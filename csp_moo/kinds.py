@@ -1,14 +1,15 @@
-"""The kinds of study. Each is a package with `settings` and `study` modules, loaded on use."""
+"""The kinds of study. Each is a package with `settings`, `study` and `report`, loaded on use."""
 
 from importlib import import_module
 from typing import Any
 
 from csp_moo.errors import InputError, did_you_mean, quoted
+from csp_moo.results.blocks import Block
 from csp_moo.scenario.base import Scenario
 
 _KINDS = {
-    "trough": ("csp_moo.trough", "TroughScenario"),
-    "heliostats": ("csp_moo.tower", "HeliostatScenario"),
+    "trough": ("csp_moo.design", "TroughScenario"),
+    "heliostats": ("csp_moo.heliostats", "HeliostatScenario"),
     "wind": ("csp_moo.wind", "WindScenario"),
     "aiming": ("csp_moo.aiming", "AimingScenario"),
 }
@@ -26,3 +27,8 @@ def scenario_type(kind: object) -> type[Scenario]:
 def study(scenario: Scenario) -> Any:
     """A kind's module with `check`, `run`, `evaluate`, `evaluate_file`, `EVALUATES`, `RESULT`."""
     return import_module(f"{_KINDS[scenario.kind][0]}.study")
+
+
+def sections(result: Any) -> list[Block]:
+    """A result's report, by its kind."""
+    return import_module(f"{_KINDS[result.scenario.kind][0]}.report").sections(result)

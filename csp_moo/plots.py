@@ -1,10 +1,10 @@
 """Static figures. Each takes matplotlib axes as `ax`, or makes new ones, and returns them."""
 
 from csp_moo.aiming.report import trajectory
+from csp_moo.design.design_plots import cash_flow, energy_flow, output_map, week
+from csp_moo.design.front_plots import along_front, convergence, front, fronts
+from csp_moo.heliostats.report import heliostat_field
 from csp_moo.studies.plots import regret, sweep, tornado
-from csp_moo.tower.report import heliostat_field
-from csp_moo.trough.design_plots import cash_flow, energy_flow, output_map, week
-from csp_moo.trough.front_plots import along_front, convergence, front, fronts
 from csp_moo.wind.report import wind_farm
 
 __all__ = [

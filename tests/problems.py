@@ -4,14 +4,14 @@ from functools import cache
 
 import numpy as np
 
+from csp_moo.design.design import Design
+from csp_moo.design.prepare import read_inputs
 from csp_moo.dispatch.problem import Before, Limits, Problem
 from csp_moo.dispatch.windows import Windows
+from csp_moo.opening import load_scenario
 from csp_moo.plant.block import Block
 from csp_moo.plant.storage import Store
-from csp_moo.scenario.load import load_scenario
 from csp_moo.scenario.plant import BlockSettings
-from csp_moo.trough.design import Design
-from csp_moo.trough.prepare import read_inputs
 
 # Runs on 30 to 110 MW of heat, and gives (heat - 10) / 2 MW at any temperature.
 ROUND_BLOCK = BlockSettings(

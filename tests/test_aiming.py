@@ -20,9 +20,9 @@ from csp_moo.aiming.flux import aim_points, keep_off
 from csp_moo.aiming.loop import Plant, simulate
 from csp_moo.aiming.thermal import Receiver, heun, zones
 from csp_moo.inputs.weather.sun import direction
-from csp_moo.tower.case import land_of
-from csp_moo.tower.field import Suns, yields
-from csp_moo.tower.optics import optics_of
+from csp_moo.optics.field import Suns, yields
+from csp_moo.optics.ground import land_of
+from csp_moo.optics.mirror import optics_of
 
 SCENARIO = csp_moo.load_scenario("aiming_cloud")
 BRIEF = {"cloud": {"start_s": 5, "length_m": 100, "speed_m_s": 40}, "control.settling_s": 0}

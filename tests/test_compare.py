@@ -86,7 +86,7 @@ def test_scenarios_may_have_any_name(names, tmp_path):
     scenarios = [csp_moo.load_scenario("flat", overrides=fixed | {"name": n}) for n in names]
     found = csp_moo.compare(scenarios, out=tmp_path, **QUICK)
     stored = pd.read_csv(tmp_path / "regret.csv", index_col=0)
-    assert (stored.shape, len(found._summary()["regret_million"])) == ((2, 2), 2)
+    assert (stored.shape, len(found.summary()["regret_million"])) == ((2, 2), 2)
 
 
 def test_the_design_of_most_npv_is_that_even_if_npv_was_no_objective():

@@ -17,11 +17,11 @@ from problems import (
     rows,
 )
 
+from csp_moo.design.score import simulate
 from csp_moo.dispatch import dp, milp, rule
 from csp_moo.dispatch.problem import Before, Limits
 from csp_moo.dispatch.replay import InfeasibleSchedule, replay
 from csp_moo.scenario.plant import FieldSettings, StorageSettings
-from csp_moo.trough.score import simulate
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 ROUNDING = 1e-3  # in money, on windows that earn some 100,000

@@ -6,9 +6,9 @@ import pytest
 from running import DESIGN
 
 import csp_moo
+from csp_moo.design.columns import FIGURES
+from csp_moo.design.settings import TroughScenario
 from csp_moo.scenario.messages import all_keys, table_type
-from csp_moo.trough.columns import FIGURES
-from csp_moo.trough.settings import TroughScenario
 
 # Labels, ways of reading a file, and solver and search settings, which have their own tests.
 NOT_PHYSICAL = (

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from csp_moo.finance import CashFlow, cash_flow, real_rate
+from csp_moo.design.design import Design
+from csp_moo.design.score import investment
+from csp_moo.finance.cash_flow import CashFlow, cash_flow, real_rate
+from csp_moo.opening import load_scenario
 from csp_moo.scenario.finance import FinanceTerms
-from csp_moo.scenario.load import load_scenario
-from csp_moo.trough.design import Design
-from csp_moo.trough.score import investment
 
 STILL = dict.fromkeys(
     ["equity_rate", "debt_rate", "inflation_rate", "price_escalation_rate", "cost_escalation_rate"],

@@ -9,10 +9,11 @@ from running import command, sets
 from test_land import assert_valid, feature, geojson
 
 import csp_moo
+from csp_moo.heliostats import crossovers
+from csp_moo.heliostats.case import case_of, footprint, weather_of
 from csp_moo.layout.points import filled
-from csp_moo.tower import crossovers
-from csp_moo.tower.case import case_of, footprint, land_of, weather_of
-from csp_moo.tower.sky import Sky
+from csp_moo.optics.ground import land_of
+from csp_moo.optics.sky import Sky
 
 QUICK = {
     "heliostat.count": 40,

@@ -14,7 +14,7 @@ from scipy.spatial.distance import pdist
 from csp_moo import InputError, load_scenario
 from csp_moo.layout import points
 from csp_moo.layout.table import as_points, checked_layout
-from csp_moo.tower.case import land_of
+from csp_moo.optics.ground import land_of
 
 SQUARE = [[-100, 0], [100, 0], [100, 200], [-100, 200], [-100, 0]]
 POND = [[0, 100], [50, 100], [50, 150], [0, 150], [0, 100]]

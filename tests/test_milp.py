@@ -19,12 +19,12 @@ from problems import (
 )
 from scipy.optimize import linprog
 
+from csp_moo.design.score import simulate
 from csp_moo.dispatch import dp, milp, rule
 from csp_moo.dispatch.matrix import Matrix
 from csp_moo.dispatch.model import Shape, build
 from csp_moo.dispatch.problem import Before, Limits
 from csp_moo.dispatch.replay import replay
-from csp_moo.trough.score import simulate
 
 LIMITS = {
     "free": Limits(),

@@ -11,12 +11,12 @@ from running import command
 from scipy.stats import multivariate_normal
 
 from csp_moo import load_scenario
+from csp_moo.heliostats.case import weather_of
 from csp_moo.inputs.weather.sun import direction
 from csp_moo.layout.points import spaced
-from csp_moo.tower import field
-from csp_moo.tower.case import weather_of
-from csp_moo.tower.optics import air, in_rectangle, optics_of
-from csp_moo.tower.sky import Sky
+from csp_moo.optics import field
+from csp_moo.optics.mirror import air, in_rectangle, optics_of
+from csp_moo.optics.sky import Sky
 
 PS10 = load_scenario("heliostats_ps10")
 NO_TOWER = {"tower.diameter_m": 0}

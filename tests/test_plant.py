@@ -9,15 +9,15 @@ from hypothesis import strategies as st
 from csp_moo.plant.block import Block, CurvedBlock
 from csp_moo.plant.consumption import own_consumption_mw
 from csp_moo.plant.curves import polynomial
-from csp_moo.plant.field import (
+from csp_moo.plant.ranges import block_notices, field_notices
+from csp_moo.plant.storage import Store, next_level_mwh
+from csp_moo.plant.trough import (
     FieldYear,
     after_warm_up,
     heat_loss_w_m2,
     optical_efficiency,
     rated_heat_w_m2,
 )
-from csp_moo.plant.ranges import block_notices, field_notices
-from csp_moo.plant.storage import Store, next_level_mwh
 from csp_moo.scenario.plant import BlockSettings, FieldSettings, StorageSettings
 
 FIELD = FieldSettings()

@@ -211,6 +211,6 @@ def test_ctrl_c_turned_into_another_error_ends_with_130(ctrl_c, monkeypatch):
             signal.raise_signal(signal.SIGINT)
         raise SystemError
 
-    monkeypatch.setattr("csp_moo.trough.study.check", native)
+    monkeypatch.setattr("csp_moo.design.study.check", native)
     finished = command("check", "flat")
     assert (finished.status, finished.err) == (130, "Stopped. Run the same command again.\n")

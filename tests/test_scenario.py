@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from csp_moo import InputError, load_scenario, shipped
-from csp_moo.scenario.load import parse_assignment
-from csp_moo.scenario.reference import MARK, reference
+from csp_moo.reference import MARK, reference
+from csp_moo.scenario.assignments import parse_assignment
 
 
 def write(path, text, encoding="utf-8"):

@@ -9,11 +9,11 @@ from problems import PLANTS
 from running import DESIGN, command
 
 from csp_moo import InputError, evaluate, load_scenario
+from csp_moo.design.prepare import prepare, read_inputs
+from csp_moo.design.score import simulate
 from csp_moo.inputs.prices.tariff import hourly_prices
 from csp_moo.inputs.time.year import hour_starts
 from csp_moo.scenario.tariff import TariffSettings
-from csp_moo.trough.prepare import prepare, read_inputs
-from csp_moo.trough.score import simulate
 
 
 def priced(*periods, site_offset_h=1, **keys):

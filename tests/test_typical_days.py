@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from problems import PLANTS, daggett
 
+from csp_moo.design.prepare import prepare
+from csp_moo.design.score import simulate
 from csp_moo.dispatch.typical_days import cluster, share_out
 from csp_moo.dispatch.windows import Windows
-from csp_moo.scenario.load import load_scenario
-from csp_moo.trough.prepare import prepare
-from csp_moo.trough.score import simulate
+from csp_moo.opening import load_scenario
 
 HOURS = np.arange(8760.0)
 

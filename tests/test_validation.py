@@ -9,10 +9,10 @@ from problems import PLANTS, REAL_LIMITS, daggett_problem
 from test_published import PUBLISHED
 
 import csp_moo
+from csp_moo.design.goals import signed_objectives
 from csp_moo.dispatch import dp, milp
 from csp_moo.dispatch.problem import Limits
 from csp_moo.search.front import hypervolume
-from csp_moo.trough.goals import signed_objectives
 
 pytestmark = pytest.mark.slow
 AS_THE_STUDY = {"dispatch.method": "dp", "dispatch.horizon": "typical_days"}

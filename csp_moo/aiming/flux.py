@@ -13,8 +13,8 @@ from csp_moo.inputs.weather.sun import direction
 from csp_moo.jit import compiled
 from csp_moo.layout.land import GOLDEN_ANGLE, Land, unit_vectors
 from csp_moo.layout.points import spaced
-from csp_moo.tower.field import STAGES, Suns, survey
-from csp_moo.tower.optics import (
+from csp_moo.optics.field import STAGES, Suns, survey
+from csp_moo.optics.mirror import (
     Optics,
     Vector,
     beam_of,

@@ -9,9 +9,9 @@ from csp_moo.aiming.result import AimingResult
 from csp_moo.aiming.settings import KAPPAS
 from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.layout.plots import draw_layout
+from csp_moo.optics.ground import land_of
 from csp_moo.results.blocks import Block, Heading, Picture, Widget
 from csp_moo.results.drawing import BLUE, GREY, ORANGE, RED, axes, legend_above
-from csp_moo.tower.case import land_of
 
 _STYLES = {"fixed": (GREY, ":"), "mpc_blind": (ORANGE, "--"), "mpc_forecast": (BLUE, "-")}
 _LABELS = {
@@ -35,7 +35,7 @@ def sections(result: AimingResult) -> list[Block]:
     return [
         Heading("The controllers"),
         "; ".join(verdicts) + ".",
-        *result._overview()[1:],
+        *result.overview()[1:],
         Picture(
             partial(_trajectories, result=result),
             (11.5, 12),

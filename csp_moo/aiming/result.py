@@ -24,7 +24,7 @@ _SHOWN = {
 class AimingResult(Result[AimingScenario]):
     """Each controller's way through one cloud."""
 
-    _REQUIRED: ClassVar = {
+    REQUIRED: ClassVar = {
         "trajectory": ["controller", "time_s", "front_max_k", "outlet_k", "power_mw", "solve_s"],
         "controllers": ["controller", *_SHOWN],
         "maps": ["controller", "time_s", "row", "column", "flux_kw_m2", "front_k"],
@@ -41,7 +41,7 @@ class AimingResult(Result[AimingScenario]):
         """The figures of each controller, by name."""
         return self.tables["controllers"].set_index("controller")
 
-    def _overview(self) -> list[Block]:
+    def overview(self) -> list[Block]:
         return [
             Heading(self.scenario.name),
             Grid.of_figures(_SHOWN, dict(self.controllers.iterrows())),
@@ -51,14 +51,9 @@ class AimingResult(Result[AimingScenario]):
             "plant safe.",
         ]
 
-    def _summary(self) -> Any:
+    def summary(self) -> Any:
         controllers = self.controllers.to_dict("index")
         return {"name": self.scenario.name, "controllers": controllers, "notices": self.notices}
 
-    def _sections(self) -> list[Block]:
-        from csp_moo.aiming.report import sections
-
-        return sections(self)
-
-    def _attach_inputs(self) -> None:
+    def attach_inputs(self) -> None:
         Land.attach(self.scenario, self.record["land"])

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from csp_moo.optics.settings import OpticsScenario
 from csp_moo.scenario.base import Section, key, section
-from csp_moo.tower.settings import TowerScenario
 
 Controller = Literal["fixed", "mpc_blind", "mpc_forecast"]
 KAPPAS = ("kappa_near", "kappa_middle", "kappa_far")
@@ -144,7 +144,7 @@ class ControlSettings(Section):
         return names
 
 
-class AimingScenario(TowerScenario):
+class AimingScenario(OpticsScenario):
     """What a cloud forecast is worth to a receiver's controller. Start from `aiming_cloud`."""
 
     kind: Literal["aiming"] = key("aiming", "The kind of study.")

@@ -12,9 +12,9 @@ from csp_moo.aiming.mpc import libraries
 from csp_moo.aiming.result import AimingResult
 from csp_moo.aiming.settings import AimingScenario
 from csp_moo.errors import InputError
+from csp_moo.optics.ground import land_of
 from csp_moo.results.result import Answer, stacked, understood
 from csp_moo.search.runner import Runner
-from csp_moo.tower.case import land_of
 
 RESULT = AimingResult
 EVALUATES = None

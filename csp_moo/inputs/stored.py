@@ -2,16 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
-from csp_moo import __version__, shipped
+from csp_moo import shipped
 from csp_moo.errors import InputError
+from csp_moo.files import read_bytes
 from csp_moo.inputs.prices.formats import price_files
-from csp_moo.inputs.tables.text import read_bytes
-from csp_moo.scenario.base import Scenario, names_a_file
+from csp_moo.scenario.base import Scenario
+from csp_moo.scenario.keys import file_keys, flattened, names_a_file
+from csp_moo.version import __version__
 
 Value = TypeVar("Value")
 
@@ -23,17 +25,17 @@ def _key(scenario: Scenario, what: str, keys: tuple[str, ...]) -> str:
 
 def store(scenario: Scenario, what: str, keys: tuple[str, ...], value: object) -> None:
     """Attach an input to a scenario, valid for as long as these keys or sections stay the same."""
-    scenario._stored[_key(scenario, what, keys)] = value
+    scenario.stored[_key(scenario, what, keys)] = value
 
 
 def recall(
     scenario: Scenario, what: str, keys: tuple[str, ...], read: Callable[[], Value]
 ) -> Value:
     """The attached input, or else what `read` makes of the files in the first of `keys`."""
-    if (stored := scenario._stored.get(_key(scenario, what, keys))) is not None:
+    if (stored := scenario.stored.get(_key(scenario, what, keys))) is not None:
         return stored
     for key, file in file_keys(scenario.model_dump(include={keys[0].split(".")[0]})):
-        if (known := scenario._stored.get(_hash_key(file))) and known != _hash(key, file):
+        if (known := scenario.stored.get(_hash_key(file))) and known != _hash(key, file):
             raise InputError(
                 f"These settings need {file} to be read again, but it has changed since the "
                 f"result was made. Restore it, or set {key} to use it as it is now."
@@ -52,39 +54,16 @@ def _hash(key: str, file: str) -> str:
     return digest.hexdigest()
 
 
-def file_keys(document: Any, key: str = "") -> Iterator[tuple[str, str]]:
-    """Each dotted key that names a file, and that file."""
-    if isinstance(document, dict):
-        for name, value in document.items():
-            yield from file_keys(value, f"{key}.{name}".lstrip("."))
-    elif names_a_file(key) and document:
-        yield key, document
-
-
 def input_hashes(scenario: Scenario) -> dict[str, str]:
     """The SHA-256 of each file that a scenario names; of a folder, that of its files in order."""
     files = file_keys(scenario.model_dump())
-    return {key: scenario._stored.get(_hash_key(file)) or _hash(key, file) for key, file in files}
+    return {key: scenario.stored.get(_hash_key(file)) or _hash(key, file) for key, file in files}
 
 
 def store_hashes(scenario: Scenario, hashes: dict[str, str]) -> None:
     """Let a stored scenario answer `input_hashes` without its files."""
     for key, file in file_keys(scenario.model_dump()):
-        scenario._stored[_hash_key(file)] = hashes.get(key)
-
-
-def without_files(stored: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """The stored inputs, less those of any file that is named anew, and so meant as it is now."""
-    named = [json.dumps(file) for _, file in file_keys(changes)]
-    return {key: value for key, value in stored.items() if not any(file in key for file in named)}
-
-
-def flattened(document: Any, key: str = "") -> dict[str, Any]:
-    """Settings by dotted key."""
-    if not isinstance(document, dict):
-        return {key: document}
-    parts = (flattened(value, f"{key}.{name}".lstrip(".")) for name, value in document.items())
-    return {name: value for part in parts for name, value in part.items()}
+        scenario.stored[_hash_key(file)] = hashes.get(key)
 
 
 def identity(scenario: Scenario, version: str = __version__) -> dict[str, Any]:

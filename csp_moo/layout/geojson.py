@@ -12,7 +12,7 @@ import shapely
 from shapely.geometry import shape
 
 from csp_moo.errors import InputError
-from csp_moo.inputs.tables.text import decode, read_bytes
+from csp_moo.files import decode, read_bytes
 from csp_moo.layout.crs import check_crs
 from csp_moo.layout.polygons import check_tangle, checked
 from csp_moo.layout.settings import MAX_COORDINATE_M, MAX_CORNERS

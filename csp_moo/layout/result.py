@@ -19,13 +19,13 @@ class LayoutEvaluation(Output):
     notices: Sequence[str]
     _blocks: list[Block] = field(default_factory=list)
 
-    def _overview(self) -> list[Block]:
+    def overview(self) -> list[Block]:
         return self._blocks
 
-    def _summary(self) -> Any:
+    def summary(self) -> Any:
         return self.figures | {"notices": self.notices}
 
-    def _files(self) -> dict[str, bytes]:
+    def files(self) -> dict[str, bytes]:
         return csv_files({"layout": self.layout})
 
     def __getattr__(self, name: str) -> Any:
@@ -52,13 +52,13 @@ class LayoutResult(Result[AnyScenario]):
         """Simpler layouts beside the best one, all scored alike."""
         return self.tables["baselines"]
 
-    def _check_figures(self) -> None:
+    def check_figures(self) -> None:
         """The record holds the figures of the last baseline, which is the result."""
-        for name in self._REQUIRED["baselines"][1:]:
+        for name in self.REQUIRED["baselines"][1:]:
             if self.figures.get(name) is None:
                 raise ValueError(f"figures.{name} is missing")
 
-    def _summary(self) -> Any:
+    def summary(self) -> Any:
         return {
             "name": self.scenario.name,
             **self.figures,
@@ -66,6 +66,6 @@ class LayoutResult(Result[AnyScenario]):
             "notices": self.notices,
         }
 
-    def _compared(self) -> dict[str, Any]:
+    def compared(self) -> dict[str, Any]:
         """The figures of the result and then of each baseline, by name."""
         return dict(self.baselines.set_index("layout").iloc[::-1].iterrows())

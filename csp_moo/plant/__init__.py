@@ -1,1 +1,1 @@
-"""The physics of a trough plant, as plain functions on arrays."""
+"""The physics of a plant: its collector, its store and its block."""

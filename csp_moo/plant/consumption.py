@@ -5,7 +5,7 @@ import numpy as np
 from csp_moo.arrays import FloatArray
 from csp_moo.plant.block import Block
 from csp_moo.plant.curves import polynomial
-from csp_moo.plant.field import rated_heat_w_m2
+from csp_moo.plant.trough import rated_heat_w_m2
 from csp_moo.scenario.plant import FieldSettings, StorageSettings
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from csp_moo import __version__
 from csp_moo.results.blocks import Block, Picture, Widget
 from csp_moo.results.folder import plain_data
+from csp_moo.version import __version__
 
 REPORT = "report.html"
 

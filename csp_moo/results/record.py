@@ -6,9 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from csp_moo import kinds
 from csp_moo.errors import InputError, quoted
-from csp_moo.inputs.tables.text import decode, read_bytes
+from csp_moo.files import decode, read_bytes
 from csp_moo.results.tables import Outline, damaged
 
 FORMAT_VERSION = 2
@@ -114,7 +113,7 @@ def read_record(path: Path) -> dict[str, Any]:
             f"{path.parent} has format version {quoted(version)}, and this csp_moo reads up to "
             f"{FORMAT_VERSION}. Install a newer csp_moo."
         )
-    if (kind := record["scenario"].get("kind")) not in tuple(kinds.NAMES):
+    if (kind := record["scenario"].get("kind")) not in tuple(_OF_KIND):
         raise damaged(path, "scenario.kind is no kind of study")
     try:
         _OF_KIND[kind].model_validate(record)

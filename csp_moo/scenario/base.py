@@ -1,10 +1,13 @@
 """What all settings have in common."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationInfo, field_validator
+
+from csp_moo.scenario.changes import override
+from csp_moo.scenario.keys import without_files
+from csp_moo.scenario.messages import validated
 
 MAX_DESIGNS = 10_000_000
 
@@ -28,11 +31,6 @@ class Section(BaseModel):
         if not is_switch and any(isinstance(item, bool) for item in items):
             raise ValueError("should not be true or false")
         return value
-
-
-def names_a_file(key: str) -> bool:
-    """Whether a key, dotted or not, is called file or *_file."""
-    return bool(re.search(r"(^|[._])file$", key))
 
 
 def key(default: Any, description: str, **limits: Any) -> Any:
@@ -63,9 +61,19 @@ class Scenario(Section):
 
     def updated(self, overrides: Mapping[str, Any]) -> Self:
         """A checked copy with some keys changed, such as ``{"tariff.price": 250}``."""
-        from csp_moo.scenario.load import overridden
+        document = self.model_dump(mode="json")
+        return self.changed_to(document, override(document, overrides))
 
-        return overridden(self, overrides)
+    def changed_to(self, document: Mapping[str, Any], changes: dict[str, Any]) -> Self:
+        """These settings, with the stored inputs of all files that `changes` do not name anew."""
+        changed = validated(type(self), document, self.name)
+        changed._stored = without_files(self._stored, changes)
+        return changed
+
+    @property
+    def stored(self) -> dict[str, Any]:
+        """The inputs that it carries."""
+        return self._stored
 
     def detached(self) -> Self:
         """A copy that carries no stored inputs, and so reads the files that it names."""

@@ -10,7 +10,7 @@ from concurrent.futures import BrokenExecutor, as_completed
 from multiprocessing import resource_tracker
 from typing import Any
 
-from csp_moo.errors import InputError, RunError
+from csp_moo.errors import RunError
 from csp_moo.interrupts import deaf_children
 
 # A task is a module-level function of a shared context and one item. It must depend on no more.
@@ -111,18 +111,3 @@ def _serve(parent: int) -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-def start_workers(count: int | None, scheduler: str | None = None) -> Workers:
-    """`count` local workers (by default one per core), or those of a Dask scheduler."""
-    if count is not None and not 1 <= count <= 1024:
-        raise InputError(f"The number of workers should be from 1 to 1024, not {count}.")
-    if scheduler:
-        from csp_moo.search.cluster import ClusterWorkers
-
-        return ClusterWorkers(scheduler)
-    if count is None:
-        from joblib import cpu_count
-
-        count = cpu_count()
-    return Workers() if count == 1 else ProcessWorkers(count)

@@ -12,21 +12,22 @@ from typing import Any, Self
 import pandas as pd
 
 from csp_moo.api import changes_since, optimize
+from csp_moo.design.design import Design, as_design
+from csp_moo.design.design_table import read_designs
+from csp_moo.design.prepare import read_inputs
+from csp_moo.design.result import TroughResult
+from csp_moo.design.settings import TroughScenario
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import identity
 from csp_moo.interrupts import interruptible
+from csp_moo.opening import load_result, refuse_damaged_table
 from csp_moo.results.folder import CHECKPOINT, RECORD, claim, refuse_run_folder, slug, write_files
 from csp_moo.results.lock import held
 from csp_moo.results.page import REPORT
-from csp_moo.results.result import Output, load_result, refuse_damaged_table
 from csp_moo.results.terminal import say
 from csp_moo.scenario.base import Scenario
 from csp_moo.search.checkpoint import is_of_another
-from csp_moo.trough.design import Design, as_design
-from csp_moo.trough.design_table import read_designs
-from csp_moo.trough.prepare import read_inputs
-from csp_moo.trough.result import TroughResult
-from csp_moo.trough.settings import TroughScenario
+from csp_moo.studies.outputs import Study
 
 Folder = str | os.PathLike[str] | None
 _STAMP = "inputs.sha256"
@@ -120,9 +121,10 @@ class Batch:
     def result(self, scenario: TroughScenario, name: str) -> TroughResult:
         """A finished result of exactly this scenario and these inputs, or else a new one."""
         folder = None if self.out is None else Path(self.out, slug(name))
-        places = (
-            [] if self.reuse is None else [Path(self.reuse), Path(self.reuse, slug(scenario.name))]
-        )
+        places = []
+        if self.reuse is not None:  # a run with further layers has their names in its folder's
+            own = Path(self.reuse, slug(scenario.name))
+            places = [Path(self.reuse), own, *sorted(own.parent.glob(f"{own.name}_*"))]
         for place in filter(None, [folder, *places]):
             if not (place / RECORD).is_file():
                 continue
@@ -153,11 +155,12 @@ class Batch:
             return False
         return not (self.force and is_of_another(folder, identity(scenario)))
 
-    def finish(self, output: Output) -> None:
+    def finish(self, output: Study) -> None:
         """Write the study's own files."""
+        output.report = _report_files
         if self.out is not None:
             out = Path(self.out)
-            files = output._files() | {_STAMP: self._stamp.encode()}
+            files = output.files() | {_STAMP: self._stamp.encode()}
             claim(out, files.keys() - {_STAMP}, self.force or self._stamped(out / _STAMP))
             write_files(out, files, force=True)
             (out / _FORCED).unlink(missing_ok=True)
@@ -165,3 +168,9 @@ class Batch:
     def _tell(self, text: str) -> None:
         if self.progress:
             say(text, "bold", stderr=True)
+
+
+def _report_files(study: Study) -> dict[str, bytes]:
+    from csp_moo.studies.reports import report_files  # matplotlib is slow to import
+
+    return report_files(study)

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from csp_moo.design.prepare import prepare
+from csp_moo.design.recommended import bound_notices, error_notices
+from csp_moo.design.result import TroughResult
+from csp_moo.design.settings import TroughScenario
 from csp_moo.search.runner import Runner
-from csp_moo.search.workers import start_workers
+from csp_moo.search.start import start_workers
 from csp_moo.studies.batch import Batch
-from csp_moo.trough.prepare import prepare
-from csp_moo.trough.recommended import bound_notices, error_notices
-from csp_moo.trough.result import TroughResult
-from csp_moo.trough.settings import TroughScenario
 
 
 def on_one_horizon(
@@ -47,7 +47,7 @@ def design_of_most_npv(result: TroughResult, batch: Batch) -> tuple[pd.Series, l
     scenario = result.scenario
     if "npv" in scenario.search.objectives:
         return result.best("npv"), []
-    from csp_moo.trough.optimize import most_npv  # pymoo is slow to import
+    from csp_moo.design.optimize import most_npv  # pymoo is slow to import
 
     with Runner(start_workers(batch.workers, batch.scheduler), progress=batch.progress) as runner:
         row = most_npv(prepare(scenario).case, runner, result.evaluations)

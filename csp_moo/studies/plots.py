@@ -6,14 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from csp_moo.design.columns import COLUMNS, OBJECTIVES
+from csp_moo.design.front_plots import column, fronts
+from csp_moo.design.result import TroughResult
 from csp_moo.results.blocks import number
 from csp_moo.results.drawing import BLUE, ORANGE, axes, legend_above, literal
-from csp_moo.studies.comparison import Comparison
-from csp_moo.studies.risk import Risk
-from csp_moo.studies.sensitivity import Sensitivity, Sweep
-from csp_moo.trough.columns import COLUMNS, OBJECTIVES
-from csp_moo.trough.front_plots import column, fronts
-from csp_moo.trough.result import TroughResult
+from csp_moo.studies.outputs import Comparison, Risk, Sensitivity, Sweep
 
 
 def regret(comparison: Comparison, ax: Axes | None = None) -> Axes:

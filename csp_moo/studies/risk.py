@@ -2,79 +2,23 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from csp_moo.api import Source, as_scenario
+from csp_moo.design.prepare import read_inputs
+from csp_moo.design.score import quick_figures
 from csp_moo.errors import InputError
 from csp_moo.inputs.tables.text import data_files
 from csp_moo.inputs.weather.year import Weather
-from csp_moo.results import page
-from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
-from csp_moo.results.result import Output, csv_files
+from csp_moo.opening import Source, as_scenario
 from csp_moo.studies.batch import Batch, as_trough, distinct, given_designs
-from csp_moo.trough import wording
-from csp_moo.trough.columns import COLUMNS
-from csp_moo.trough.prepare import read_inputs
-from csp_moo.trough.score import quick_figures
-from csp_moo.trough.settings import TroughScenario
+from csp_moo.studies.outputs import AT_RISK, Risk
 
 MIN_YEARS = 10  # with fewer, the worst tenth of the years is less than one year
 _ONE_SITE_DEG = 0.5
-# Each figure, and the sign that makes more of it better.
-_FIGURES = {"net_energy_gwh": 1, "lcoe_per_mwh": -1, "npv_million": 1}
-
-
-@dataclass(repr=False, eq=False)
-class Risk(Output):
-    """`designs` by name; their figures by design and weather in `years`; and `statistics`."""
-
-    scenario: TroughScenario
-    designs: pd.DataFrame
-    years: pd.DataFrame
-    statistics: pd.DataFrame
-    notices: list[str]
-
-    def _overview(self) -> list[Block]:
-        variables = wording.shown_variables(self.scenario)
-        blocks: list[Block] = [
-            wording.design_grid(dict(self.designs.iterrows()), self.scenario, variables)
-        ]
-        for key in _FIGURES:
-            rows = [
-                [str(name), *map(number, values.to_numpy())]
-                for table in (self.years, self.statistics)
-                for name, values in table[key].groupby(level=1, sort=False)
-            ]
-            title = COLUMNS[key].label(self.scenario.tariff.currency)
-            blocks += [Heading(title), Grid(["Weather", *self.designs.index], rows)]
-        return [
-            *blocks,
-            "Each file is run through the continuous year, at the same prices. Its LCOE and NPV "
-            "are those of a whole life of such years, so they spread more than a real plant's.",
-            *wording.caveats(self.scenario),
-        ]
-
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        names = ("designs", "years", "statistics")
-        return {name: getattr(self, name).reset_index() for name in names}
-
-    def _summary(self) -> Any:
-        tables = {name: table.to_dict("records") for name, table in self._tables().items()}
-        return tables | {"notices": self.notices}
-
-    def _files(self) -> dict[str, bytes]:
-        from csp_moo.studies.plots import draw_risk
-
-        size = (11.5, 1.6 + 0.45 * min(len(self.designs), 70))
-        picture = Picture(lambda f: draw_risk(f, self), size, "A dot for each year.", "risk.png")
-        blocks = [Notices(self.notices), picture, *self._overview()]
-        files = page.report_files(self.scenario.name, "Weather risk", blocks)
-        return files | csv_files(self._tables())
 
 
 def risk(
@@ -96,7 +40,7 @@ def risk(
     with batch:
         batch.begin([scenario, *variants] if designs is None else variants, "risk", chosen)
         if designs is None:
-            best = batch.result(scenario, scenario.name)._highlights()
+            best = batch.result(scenario, scenario.name).highlights()
             chosen = dict(zip(best, given_designs(best.values(), scenario).values(), strict=True))
 
         names = distinct(Path(file).stem for file in files)
@@ -106,7 +50,7 @@ def risk(
             | {
                 key: value
                 for key, value in quick_figures(year.case, design).items()
-                if key in _FIGURES
+                if key in AT_RISK
             }
             for title, design in chosen.items()
             for name, year in read.items()
@@ -145,13 +89,13 @@ def _doubt(years: dict[str, Weather]) -> str | None:
 
 def statistics(years: pd.DataFrame, quantiles: bool) -> pd.DataFrame:
     """For each design, the mean and the worst; and what 50 and 90 % of years are better than."""
-    signs = np.array(list(_FIGURES.values()))
+    signs = np.array(list(AT_RISK.values()))
     rows: dict[tuple[str, str], np.ndarray] = {}
     for title, table in years.groupby(level=0, sort=False):
-        merit = table[list(_FIGURES)].to_numpy() * signs
+        merit = table[list(AT_RISK)].to_numpy() * signs
         found = {"mean": merit.mean(axis=0), "worst": merit.min(axis=0)}
         for share_pct in (50, 90) if quantiles else ():
             # Weibull's positions are unbiased in probability; numpy's default is too hopeful.
             found[f"P{share_pct}"] = np.percentile(merit, 100 - share_pct, axis=0, method="weibull")
         rows |= {(title, name): values * signs for name, values in found.items()}
-    return pd.DataFrame(rows, list(_FIGURES)).T.rename_axis(["design", "statistic"])
+    return pd.DataFrame(rows, list(AT_RISK)).T.rename_axis(["design", "statistic"])

@@ -1,30 +1,23 @@
 """How results move with the inputs: for one design, or optimised anew."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 import pandas as pd
 
-from csp_moo.api import Source, as_scenario
+from csp_moo.design.case import Case
+from csp_moo.design.design import as_design
+from csp_moo.design.prepare import Prepared, case_of, prepare
+from csp_moo.design.recommended import bound_notices, error_notices
+from csp_moo.design.score import quick_figures, quick_row
 from csp_moo.errors import InputError
-from csp_moo.finance import assumptions
-from csp_moo.results import page
-from csp_moo.results.blocks import Block, Grid, Heading, Notices, Picture, number
-from csp_moo.results.result import Output, csv_files
-from csp_moo.scenario.load import MAX_SWEEP_VALUES
+from csp_moo.opening import Source, as_scenario
+from csp_moo.scenario.assignments import MAX_SWEEP_VALUES
 from csp_moo.studies.batch import Batch, as_trough, distinct, given_designs
 from csp_moo.studies.footing import attributed, design_of_most_npv, on_one_horizon
-from csp_moo.trough import wording
-from csp_moo.trough.case import Case
-from csp_moo.trough.columns import COLUMNS, OBJECTIVES
-from csp_moo.trough.design import as_design
-from csp_moo.trough.prepare import Prepared, case_of, prepare
-from csp_moo.trough.recommended import bound_notices, error_notices
-from csp_moo.trough.result import TroughResult
-from csp_moo.trough.score import quick_figures, quick_row
-from csp_moo.trough.settings import TroughScenario
+from csp_moo.studies.outputs import MOVED, Sensitivity, Sweep
 
 _FINANCE_INPUTS = {
     "Field cost": ["field_cost_per_m2"],
@@ -40,53 +33,6 @@ _FINANCE_INPUTS = {
     "Equity rate": ["equity_rate"],
     "Price escalation": ["price_escalation_rate"],
 }
-_MOVED = ("npv_million", "lcoe_per_mwh")
-
-
-@dataclass(repr=False, eq=False)
-class Sensitivity(Output):
-    """One design's `figures`, and in `table` its NPV and LCOE with each input lower and higher."""
-
-    scenario: TroughScenario
-    figures: dict[str, Any]
-    change_pct: float
-    table: pd.DataFrame
-    notices: list[str]
-
-    def _overview(self) -> list[Block]:
-        currency, change = self.scenario.tariff.currency, f"{self.change_pct:g} %"
-        header = [
-            f"{COLUMNS[k].label(currency)} at {sign}{change}" for k in _MOVED for sign in "-+"
-        ]
-        keys = [*wording.shown_variables(self.scenario), *_MOVED]
-        return [
-            Heading("The design"),
-            wording.design_grid({"As it is": self.figures}, self.scenario, keys),
-            assumptions(self.scenario.finance),
-            Heading(f"Each input moved by {change} of its value"),
-            Grid(
-                ["Input", *header],
-                [[str(n), *map(number, row)] for n, row in self.table.iterrows()],
-            ),
-        ]
-
-    def _summary(self) -> Any:
-        return {
-            "design": self.figures,
-            "change_pct": self.change_pct,
-            "inputs": self.table.reset_index().to_dict("records"),
-            "notices": self.notices,
-        }
-
-    def _files(self) -> dict[str, bytes]:
-        from csp_moo.studies.plots import draw_tornadoes
-
-        caption = "One input at a time. The design stays, and is dispatched anew."
-        picture = Picture(lambda f: draw_tornadoes(f, self), (11.5, 4.4), caption, "tornado.png")
-        *design, heading, grid = self._overview()
-        blocks = [heading, picture, grid, *design, Notices(self.notices)]
-        files = page.report_files(self.scenario.name, "Sensitivity of one design", blocks)
-        return files | csv_files({"sensitivity": self.table.reset_index()})
 
 
 def sensitivity(
@@ -122,7 +68,7 @@ def sensitivity(
                 for sign in (-1, 1)
             )
             rows[name] = {
-                f"{k}_{end}": at[k] for k in _MOVED for end, at in (("low", low), ("high", high))
+                f"{k}_{end}": at[k] for k in MOVED for end, at in (("low", low), ("high", high))
             }
         table = pd.DataFrame(rows).T.rename_axis("input")
         swing = (table["npv_million_high"] - table["npv_million_low"]).abs()
@@ -145,54 +91,6 @@ def _moved(prepared: Prepared, name: str, factor: float) -> Case:
     keys = _FINANCE_INPUTS[name]
     changes = {f"finance.{key}": getattr(scenario.finance, key) * factor for key in keys}
     return replace(case, scenario=scenario.updated(changes))
-
-
-@dataclass(repr=False, eq=False)
-class Sweep(Output):
-    """A result for each value of `key`, and in `table` the best design for `objective` at each."""
-
-    key: str
-    objective: str
-    results: dict[str, TroughResult]
-    table: pd.DataFrame
-    notices: list[str]
-
-    @property
-    def scenario(self) -> TroughScenario:
-        """The scenario at the first value."""
-        return next(iter(self.results.values())).scenario
-
-    def _overview(self) -> list[Block]:
-        designs = dict(zip(self.results, self.table.to_dict("records"), strict=True))
-        stated = (assumptions(result.scenario.finance) for result in self.results.values())
-        return [
-            Heading(f"{OBJECTIVES[self.objective].title} at each {self.key}"),
-            wording.design_grid(designs, self.scenario),
-            *dict.fromkeys(stated),
-        ]
-
-    def _summary(self) -> Any:
-        best = self.table.reset_index().to_dict("records")
-        return {"key": self.key, "objective": self.objective, "best": best, "notices": self.notices}
-
-    def _files(self) -> dict[str, bytes]:
-        from csp_moo.studies.plots import draw_fronts, draw_sweep
-
-        blocks = [
-            *self._overview(),
-            Picture(
-                lambda f: draw_sweep(f, self),
-                (11.5, 3.5),
-                "How the best design moves.",
-                "sweep.png",
-            ),
-            Picture(
-                lambda f: draw_fronts(f, self.results), (11.5, 4.2), "The front at each value."
-            ),
-            Notices(self.notices),
-        ]
-        files = page.report_files(self.scenario.name, f"Optimised anew for each {self.key}", blocks)
-        return files | csv_files({"sweep": self.table.reset_index()})
 
 
 def sweep(scenario: Source, key: str, values: Iterable[Any], **options: Any) -> Sweep:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray
 from csp_moo.errors import InputError
-from csp_moo.finance import CashFlow, cash_flow
+from csp_moo.finance.cash_flow import CashFlow, cash_flow
 from csp_moo.inputs.stored import recall
 from csp_moo.layout.land import Land
 from csp_moo.wind.curves import read_curves

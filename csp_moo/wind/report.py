@@ -31,7 +31,7 @@ def sections(result: WindResult) -> list[Block]:
             f"{figures['count']:.0f} turbines"
         )
 
-    regular = result._compared().get(REGULAR)
+    regular = result.compared().get(REGULAR)
     turbines = [
         [
             str(n),
@@ -54,7 +54,7 @@ def sections(result: WindResult) -> list[Block]:
             "Each disc is a rotor, numbered as below. The rose shows where the wind comes from.",
             "layout.png",
         ),
-        *result._overview()[1:],
+        *result.overview()[1:],
         Folded("Each turbine", [Grid(header, turbines)]),
         Heading("The search"),
         Picture(
@@ -129,7 +129,7 @@ def _search(figure: Figure, result: WindResult) -> None:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
         ax.legend(frameon=False)
     best = result.tables["evaluations"].groupby("generation")[key].max()
-    marks = {name: row[key] for name, row in result._compared().items() if name != GRID}
+    marks = {name: row[key] for name, row in result.compared().items() if name != GRID}
     ax = figure.add_subplot(1, 1 + by_count, 1 + by_count)
     draw_progress(
         ax, best.index, best.cummax() if by_count else best, ("Generation [count]", label), marks

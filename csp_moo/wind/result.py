@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from csp_moo.finance import assumptions
+from csp_moo.finance.cash_flow import assumptions
 from csp_moo.inputs.stored import store
 from csp_moo.layout.land import Land
 from csp_moo.layout.result import LayoutResult
@@ -42,7 +42,7 @@ def figure_blocks(layouts: Mapping[str, Mapping[str, Any]], scenario: WindScenar
 class WindResult(LayoutResult[WindScenario]):
     """The best wind farm found."""
 
-    _REQUIRED: ClassVar = {
+    REQUIRED: ClassVar = {
         "layout": ["x_m", "y_m", "annual_energy_mwh", "wake_loss"],
         "baselines": ["layout", "count", "annual_energy_mwh"],
         "evaluations": ["generation", "annual_energy_mwh"],
@@ -50,16 +50,11 @@ class WindResult(LayoutResult[WindScenario]):
         "turbine": ["speed_m_s", "power_mw", "thrust_coefficient"],
     }
 
-    def _overview(self) -> list[Block]:
-        return [Heading(self.scenario.name), *figure_blocks(self._compared(), self.scenario)]
+    def overview(self) -> list[Block]:
+        return [Heading(self.scenario.name), *figure_blocks(self.compared(), self.scenario)]
 
-    def _sections(self) -> list[Block]:
-        from csp_moo.wind.report import sections
-
-        return sections(self)
-
-    def _attach_inputs(self) -> None:
-        self._check_figures()
+    def attach_inputs(self) -> None:
+        self.check_figures()
         rose = {*self.tables["rose"].select_dtypes("number")}
         if "speed_m_s" not in rose and not rose >= {"weibull_scale_m_s", "weibull_shape"}:
             raise ValueError("rose.csv has lost a column of its speeds")

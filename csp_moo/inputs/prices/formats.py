@@ -10,6 +10,7 @@ import numpy as np
 
 from csp_moo.arrays import BoolArray, FloatArray
 from csp_moo.errors import InputError
+from csp_moo.files import MAX_DATA_BYTES, too_large
 from csp_moo.inputs.prices import table as price_table
 from csp_moo.inputs.prices.choice import chosen_rows, how_to_choose
 from csp_moo.inputs.prices.units import unit_columns, unit_of
@@ -17,7 +18,7 @@ from csp_moo.inputs.prices.wide import Hours, turned
 from csp_moo.inputs.tables.numbers import is_number
 from csp_moo.inputs.tables.sheets import read_series
 from csp_moo.inputs.tables.table import Columns, Row, Table, pick_column, plain
-from csp_moo.inputs.tables.text import MAX_DATA_BYTES, data_files, too_large
+from csp_moo.inputs.tables.text import data_files
 from csp_moo.inputs.time.columns import TimeColumns, read_timeline
 from csp_moo.inputs.time.stamps import is_stamp
 from csp_moo.inputs.time.timeline import Timeline

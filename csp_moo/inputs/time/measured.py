@@ -66,9 +66,9 @@ class Grid:
             or rows.length_s.sum() < circle.length_s / 2
         ):
             raise InputError(
-                f"{path} has {len(rows.length_s):,} rows, {distinct_s[0] / 60:g} minutes apart, from "
-                f"{timeline.text(0)} to {timeline.text(-1)}. Give a whole year, in steps that "
-                "divide an hour."
+                f"{path} has {len(rows.length_s):,} rows, {distinct_s[0] / 60:g} minutes apart, "
+                f"from {timeline.text(0)} to {timeline.text(-1)}. Give a whole year, in steps "
+                "that divide an hour."
             )
         step_s = float(np.gcd.reduce(distinct_s.astype(int)))
         start_s = circle.position_s + rows.shift_s(rules.standard_h) + 60 * rules.shift_minutes

@@ -1,0 +1,1 @@
+"""The design loop, for a plant with any collector."""

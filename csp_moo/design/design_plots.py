@@ -1,0 +1,100 @@
+"""Figures of one design, run for revenue."""
+
+import calendar
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from csp_moo.design.evaluation import Evaluation
+from csp_moo.errors import InputError, quoted
+from csp_moo.results.drawing import BLUE, GREEN, GREY, ORANGE, RED, axes, literal
+
+
+def week(evaluation: Evaluation, start: str = "06-18", ax: Axes | None = None) -> Axes:
+    """Seven days of heat and power against price, from a date written as month-day."""
+    hourly = evaluation.hourly
+    dates = list(hourly.index[::24].strftime("%m-%d"))
+    if start not in dates:
+        raise InputError(f'{quoted(start)} should be month-day, such as "06-18".')
+    hours = hourly.iloc[24 * dates.index(start) :][: 7 * 24]
+    edges = np.arange(len(hours) + 1)
+    ax = axes(ax, "Day, in standard time", "Heat and power [MW]")
+    ax.stairs(hours["field_heat_mw"], edges, fill=True, color=ORANGE, alpha=0.4, label="Field heat")
+    ax.stairs(hours["block_heat_mw"], edges, color=RED, label="Block heat")
+    ax.stairs(hours["net_mw"], edges, fill=True, color=BLUE, label="Net power")
+    ax.set_xticks(edges[::24], labels=[])
+    days = [f"{day.day} {day:%b}" for day in hours.index[::24]]
+    ax.set_xticks(edges[12::24], labels=days, minor=True)
+    ax.tick_params(axis="x", which="minor", length=0)
+    ax.set(xlim=(0, len(hours)), ylim=(None, 1.05 * max(hourly["field_heat_mw"].max(), 1)))
+
+    prices = ax.twinx()
+    prices.spines["top"].set_visible(False)
+    line = prices.stairs(hours["price_per_mwh"], edges, baseline=None, color="black", lw=0.8)
+    prices.set_ylabel(literal(f"Price [{evaluation.scenario.tariff.currency}/MWh]"))
+    prices.set_ylim(
+        min(0, hours["price_per_mwh"].min()), 1.05 * max(hours["price_per_mwh"].max(), 1)
+    )
+    handles, labels = ax.get_legend_handles_labels()
+    ax.legend(
+        [*handles, line],
+        [*labels, "Price"],
+        ncols=4,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        frameon=False,
+    )
+    return ax
+
+
+def output_map(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
+    """Net power in each hour of each day."""
+    ax = axes(ax, "Day of the year", "Standard time [h]", grid=False)
+    net_mw = evaluation.hourly["net_mw"].to_numpy().reshape(-1, 24).T
+    image = ax.imshow(
+        net_mw, aspect="auto", origin="lower", extent=(0, 365, 0, 24), interpolation="nearest"
+    )
+    firsts = np.flatnonzero(evaluation.hourly.index[::24].day == 1)
+    ax.set_xticks(firsts, labels=list(calendar.month_abbr[1:]), ha="left")
+    ax.set_yticks(range(0, 25, 6))
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.01, 0, 0.015, 1)), label="Net power [MW]")
+    return ax
+
+
+def energy_flow(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
+    """Where the energy goes, from sunlight on the aperture to net output."""
+    flow = evaluation.energy_flow
+    ax = axes(ax, "Energy [GWh/year]")
+    left = np.concatenate([[0], flow.cumsum().to_numpy()[1:-1], [0]])
+    colours = [ORANGE, *[GREY] * (len(flow) - 2), BLUE]
+    bars = ax.barh(flow.index, flow.abs(), left=left, color=colours)
+    ax.bar_label(bars, [f"{value:z,.0f}" for value in flow], padding=3)
+    ax.invert_yaxis()
+    ax.set_xlim(0, 1.16 * flow.iloc[0])
+    return ax
+
+
+def cash_flow(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
+    """Each year's net cash, and its discounted sum, which ends at the NPV."""
+    cash = evaluation.cash_flow
+    ax = axes(ax, "Time [years]", f"Real cash [million {evaluation.scenario.tariff.currency}]")
+    ax.bar(cash.index, cash["net_million"], color=BLUE, label="Net cash")
+    ax.plot(cash["discounted_million"].cumsum(), color=GREEN, linewidth=2, label="Discounted sum")
+    ax.locator_params(axis="x", integer=True)
+    ax.legend(frameon=False, loc="lower right")
+    return ax
+
+
+def draw_design(figure: Figure, evaluation: Evaluation) -> None:
+    """All of a design's figures together."""
+    rows = figure.add_gridspec(4, height_ratios=[1.15, 1, 0.95, 1.3])
+    parts = [figure.add_subfigure(rows[i]) for i in range(4)]
+    week(evaluation, "06-18", parts[0].add_subplot())
+    legend = week(evaluation, "12-10", parts[1].add_subplot()).get_legend()
+    if legend:
+        legend.remove()
+    output_map(evaluation, parts[2].add_subplot())
+    left, right = parts[3].subplots(1, 2)
+    energy_flow(evaluation, left)
+    cash_flow(evaluation, right)

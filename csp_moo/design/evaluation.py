@@ -1,0 +1,126 @@
+"""One design in detail, hour by hour."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csp_moo.design import wording
+from csp_moo.design.design import Design
+from csp_moo.design.prepare import Prepared
+from csp_moo.design.recommended import error_notices
+from csp_moo.design.score import Operation, Outcome
+from csp_moo.design.settings import TroughScenario
+from csp_moo.inputs.time.year import hour_starts
+from csp_moo.results.blocks import Block
+from csp_moo.results.folder import as_csv
+from csp_moo.results.result import Output
+
+
+@dataclass(repr=False, eq=False)
+class Evaluation(Output):
+    """A design's figures and tables. Each figure is also an attribute, such as `npv_million`."""
+
+    scenario: TroughScenario
+    _prepared: Prepared
+    _design: Design
+    _outcome: Outcome
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        """The variables and figures, with the keys of `front.csv`."""
+        return self._design._asdict() | self._outcome.figures
+
+    @property
+    def notices(self) -> list[str]:  # type: ignore[override]
+        """All that was assumed or repaired."""
+        solver = wording.solver_notices(pd.DataFrame([self.figures]))
+        return self._prepared.notices + solver + error_notices({"This design": self.figures})
+
+    @cached_property
+    def hourly(self) -> pd.DataFrame:
+        """The 8,760 hours when run for revenue. With typical days, each shows its cluster's."""
+        return self._hours(self._outcome.for_revenue)
+
+    @cached_property
+    def hourly_for_energy(self) -> pd.DataFrame:
+        """The same when run for energy."""
+        return self._hours(self._outcome.for_energy)
+
+    @property
+    def cash_flow(self) -> pd.DataFrame:
+        """Real amounts by year when run for revenue; year 0 is the investment."""
+        cash = self._outcome.for_revenue.cash
+        columns = {
+            "revenue_million": np.append(0, cash.revenue),
+            "cost_million": np.append(0, cash.cost),
+            "tax_million": np.append(0, cash.tax),
+            "net_million": np.append(-cash.investment, cash.net),
+            "discounted_million": np.append(-cash.investment, cash.net * cash.discount),
+        }
+        return pd.DataFrame(columns).rename_axis("year") / 1e6
+
+    @property
+    def energy_flow(self) -> pd.Series:
+        """From sunlight on the aperture, through each loss, to net energy [GWh/year]."""
+        design, total = self._design, self.hourly.sum() / 1e3
+        gwh_per_wh_m2 = design.field_area_m2 / 1e9
+        sunlight = self._prepared.weather.dni_w_m2.sum() * gwh_per_wh_m2
+        absorbed_w_m2 = self._prepared.case.field.absorbed_w_m2(
+            design.azimuth_1_deg, design.azimuth_2_deg, design.split
+        )
+        used = total["block_heat_mw"] + total["start_heat_mw"]
+        stages = {
+            "Sunlight": sunlight,
+            "Optics": absorbed_w_m2.sum() * gwh_per_wh_m2,
+            "Heat loss": total["field_heat_mw"],
+            "Defocused": total["field_heat_mw"] - total["defocused_mw"],
+            "Storage": used,
+            "Power block": total["gross_mw"],
+            "Own use": total["gross_mw"] - total["own_consumption_mw"],
+            "Outages": total["net_mw"],
+        }
+        losses = pd.Series(stages).diff().fillna(sunlight)
+        return pd.concat([losses, pd.Series({"Net energy": total["net_mw"]})]).rename("gwh")
+
+    def _hours(self, operation: Operation) -> pd.DataFrame:
+        windows, weather, prices = (
+            self._outcome.windows,
+            self._prepared.weather,
+            self._prepared.prices,
+        )
+        rows = {
+            "price_per_mwh": windows.gather(prices.per_mwh),
+            "dni_w_m2": windows.gather(weather.dni_w_m2),
+            "temperature_c": windows.gather(weather.temperature_c),
+            **{flow.name: getattr(operation.flows, flow.name) for flow in fields(operation.flows)},
+            "own_consumption_mw": operation.own_consumption_mw,
+            "net_mw": operation.net_mw,
+        }
+        columns = {name: windows.spread(values) for name, values in rows.items()}
+        return pd.DataFrame(columns, index=hour_starts(prices.calendar_year))
+
+    def overview(self) -> list[Block]:
+        return [
+            wording.design_grid({"Design": self.figures}, self.scenario),
+            *wording.caveats(self.scenario),
+        ]
+
+    def summary(self) -> Any:
+        return self.figures
+
+    def files(self) -> dict[str, bytes]:
+        return {
+            "designs.csv": as_csv(pd.DataFrame([self.figures])),
+            "hourly.csv": as_csv(self.hourly.reset_index()),
+        }
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name != "figures" and name in self.figures:
+            return self.figures[name]
+        raise AttributeError(f"an evaluation has no attribute {name!r}")
+
+    def __repr__(self) -> str:
+        return f"<Evaluation of {self._design}>"

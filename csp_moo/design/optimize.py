@@ -1,0 +1,188 @@
+"""The design loop: search, polish the ends, and solve the front with the model of record."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csp_moo.arrays import FloatArray
+from csp_moo.design import goals
+from csp_moo.design.case import Case
+from csp_moo.design.columns import OBJECTIVES, VARIABLES
+from csp_moo.design.ends import design_space, polish_rows, polish_starts, rank
+from csp_moo.design.goals import signed_objectives
+from csp_moo.design.recommended import recommended
+from csp_moo.design.score import Row, final_row, quick_row, search_row
+from csp_moo.design.settings import SearchSettings
+from csp_moo.errors import InputError
+from csp_moo.search.evolve import evolve
+from csp_moo.search.front import hypervolume, non_dominated, thin
+from csp_moo.search.runner import Runner
+
+_FIRST_ROUND_SHARE = 0.7  # of the polish: several starts, before one more from the best
+_NPV_CALLS_PER_VARIABLE = 160
+
+
+class _Log:
+    """Every design tried. Batches become tables at once, which take a tenth of the memory."""
+
+    def __init__(self, search: SearchSettings, *earlier: pd.DataFrame) -> None:
+        self.search = search
+        self._batches = list(earlier)
+
+    def add(self, rows: list[Row], stage: str, seed: int, generation: int) -> pd.DataFrame:
+        origin = {"generation": generation, "stage": stage, "seed": seed}
+        self._batches.append(
+            pd.DataFrame(
+                [origin | r | {"violation": goals.violation(self.search, r)} for r in rows]
+            )
+        )
+        return self._batches[-1]
+
+    def table(self) -> pd.DataFrame:
+        self._batches = [pd.concat(self._batches, ignore_index=True)]
+        return self._batches[0]
+
+
+def find_front(case: Case, runner: Runner) -> dict[str, pd.DataFrame]:
+    """The tables `front`, `evaluations` and `convergence`."""
+    search, log = case.scenario.search, _Log(case.scenario.search)
+    _search(case, runner, log)
+    budget = search.polish_budget_share * search.population * search.generations
+    _polish(case, runner, log, search.objectives, budget)
+    evaluations = log.table()
+
+    best = _feasible_front(search, evaluations)
+    chosen = best.iloc[thin(signed_objectives(search, best), search.population)]
+    front = _solved_front(case, runner, chosen[list(VARIABLES)].to_numpy().tolist())
+    return {
+        "front": front,
+        "evaluations": evaluations,
+        "convergence": _convergence(search, evaluations, signed_objectives(search, best)),
+    }
+
+
+def most_npv(case: Case, runner: Runner, tried: pd.DataFrame) -> Row:
+    """The design of most NPV, as a row of a front, from a search that had other objectives."""
+    search = case.scenario.search
+    log = _Log(search, tried)
+    _polish(case, runner, log, ["npv"], _NPV_CALLS_PER_VARIABLE * design_space(case.scenario).size)
+    feasible = log.table().query("violation == 0")
+    best = feasible.loc[feasible["npv_million"].idxmax(), list(VARIABLES)]
+    return runner.map(final_row, case, [best.tolist()])[0]
+
+
+def _solved_front(case: Case, runner: Runner, designs: list[list[float]]) -> pd.DataFrame:
+    """The final figures may differ from the search's, so the designs are judged again."""
+    search, screened = case.scenario.search, case.scenario.dispatch.method == "screened"
+
+    def judged(rows: list[Row]) -> pd.DataFrame:
+        table = pd.DataFrame([row | {"violation": goals.violation(search, row)} for row in rows])
+        front = _feasible_front(search, table).drop(columns="violation")
+        return front.sort_values(["net_energy_gwh", "investment_million"])
+
+    # Through the year the DP bounds its own gap, and HiGHS takes a hundred times as long.
+    in_part = screened and case.horizon == "year"
+    by_milp = screened and not in_part
+    with runner.stage("Solving the front (MILP)" if by_milp else "Scoring the front", len(designs)):
+        rows = runner.map(quick_row if in_part else final_row, case, designs)
+    while in_part:  # a better schedule can move the compromise to another design
+        best = recommended(search, judged(rows)).values()
+        waiting = sorted({int(row.name) for row in best if row["mip_status"] == "not_run"})
+        if not waiting:
+            break
+        with runner.stage("Solving the best (MILP)", len(waiting)):
+            solved = runner.map(final_row, case, [designs[index] for index in waiting])
+        for index, row in zip(waiting, solved, strict=True):
+            rows[index] = row
+    return judged(rows).reset_index(drop=True)
+
+
+def _search(case: Case, runner: Runner, log: _Log) -> None:
+    search, space = case.scenario.search, design_space(case.scenario)
+    if space.size == 0:
+        log.add(runner.map(search_row, case, [space.lowest.tolist()]), "fixed", search.seed, 1)
+        return
+    with runner.stage("Searching", search.population * search.generations * search.runs):
+        for seed in range(search.seed, search.seed + search.runs):
+
+            def score(genes: FloatArray, generation: int, seed: int = seed) -> Any:
+                rows = runner.map(search_row, case, [space.values(member) for member in genes])
+                batch = log.add(rows, search.algorithm, seed, generation)
+                missed = [list(goals.violations(search, row).values()) for row in rows]
+                return {"F": np.nan_to_num(signed_objectives(search, batch)), "G": np.array(missed)}
+
+            evolve(
+                space,
+                score,
+                objectives=len(search.objectives),
+                constraints=len(goals.violations(search, defaultdict(float))),
+                algorithm=search.algorithm,
+                population=search.population,
+                generations=search.generations,
+                seed=seed,
+            )
+
+
+def _polish(
+    case: Case, runner: Runner, log: _Log, objectives: Sequence[str], budget: float
+) -> None:
+    search, space = case.scenario.search, design_space(case.scenario)
+    each_end = budget / len(objectives)
+    if space.size == 0 or each_end < 2 * (space.size + 1):
+        return
+
+    def best(objective: str) -> FloatArray:
+        table = log.table()
+        wanted = OBJECTIVES[objective]
+        costs = rank(wanted.sign * table[wanted.column].to_numpy(), table["violation"].to_numpy())
+        return table[list(VARIABLES)].to_numpy()[costs.argmin()]
+
+    with runner.stage("Polishing the ends", round(budget)):
+        for share, step, wide in (
+            (_FIRST_ROUND_SHARE, 0.08, True),
+            (1 - _FIRST_ROUND_SHARE, 0.02, False),
+        ):
+            items = []
+            for objective in objectives:
+                starts = polish_starts(space, best(objective))
+                starts = starts[: max(1, int(wide * share * each_end / (15 * space.size)))]
+                calls = max(1, int(share * each_end / len(starts)))
+                items += [[objective, start.tolist(), step, calls] for start in starts]
+            for rows in runner.map(polish_rows, case, items, steps=calls):
+                log.add(rows, "polish", search.seed, search.generations + 1)
+
+
+def _feasible_front(search: SearchSettings, table: pd.DataFrame) -> pd.DataFrame:
+    feasible = table[table["violation"] == 0]
+    if feasible.empty:
+        nearest = table.loc[table["violation"].idxmin()]
+        missed = [text for text, amount in goals.violations(search, nearest).items() if amount]
+        shown = dict.fromkeys([*VARIABLES, "net_energy_gwh", *search.constraints])
+        fix = "Relax search.constraints, or widen" if search.constraints else "Check the site and"
+        raise InputError(
+            f"No design is feasible: none of the {len(table):,} tried meets all conditions. The "
+            f"nearest miss lacks {' and '.join(missed)}. It has "
+            f"{', '.join(f'{name} = {nearest[name]:,.6g}' for name in shown)}. {fix} the variables."
+        )
+    return feasible.iloc[non_dominated(signed_objectives(search, feasible))]
+
+
+def _convergence(search: SearchSettings, tried: pd.DataFrame, final: FloatArray) -> pd.DataFrame:
+    """After each generation: the hypervolume of all designs so far, and the best of each figure."""
+    front, count, rows = final[:0], 0, []
+    for generation, batch in tried.groupby("generation"):
+        front = np.vstack([front, signed_objectives(search, batch[batch["violation"] == 0])])
+        front, count = front[non_dominated(front)], count + len(batch)
+        row = {
+            "generation": generation,
+            "evaluations": count,
+            "hypervolume": hypervolume(front, final),
+        }
+        for name, values in zip(search.objectives, front.T, strict=True):
+            wanted = OBJECTIVES[name]
+            row[f"best_{wanted.column}"] = wanted.sign * values.min() if len(values) else np.nan
+        rows.append(row)
+    return pd.DataFrame(rows)

@@ -1,0 +1,112 @@
+"""Which designs of a front are recommended, and what to know before building one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csp_moo.design.case import Case
+from csp_moo.design.columns import OBJECTIVES, VARIABLES
+from csp_moo.design.goals import signed_objectives
+from csp_moo.design.horizon import MAX_ERROR_PCT, MAX_LOSS_PCT, loss_pct
+from csp_moo.design.settings import VALID, SearchSettings, TroughScenario
+from csp_moo.results.blocks import number
+from csp_moo.search.front import compromise
+
+Designs = Mapping[str, Mapping[str, Any]]
+_USE_THE_YEAR = 'Set dispatch.horizon = "year".'
+
+
+def best_row(search: SearchSettings, front: pd.DataFrame, name: str) -> int:
+    """The position of the best design for an objective, or of the `compromise`."""
+    if name == "compromise":
+        return compromise(signed_objectives(search, front))
+    costs = OBJECTIVES[name].sign * front[OBJECTIVES[name].column]
+    return int(np.argmin(costs.fillna(np.inf)))
+
+
+def recommended(search: SearchSettings, front: pd.DataFrame) -> dict[str, pd.Series]:
+    """The best design for each objective and the compromise, by title."""
+    titles = {name: OBJECTIVES[name].title for name in search.objectives}
+    titles["compromise"] = "Compromise"
+    return {title: front.iloc[best_row(search, front, name)] for name, title in titles.items()}
+
+
+def error_notices(designs: Designs) -> list[str]:
+    """Designs whose NPV on windows is beyond the limit, against that through the year."""
+    wrong = {
+        title: row
+        for title, row in designs.items()
+        if abs(row["npv_million"] - row["year_npv_million"])
+        > MAX_ERROR_PCT / 100 * row["investment_million"]
+    }
+    if not wrong:
+        return []
+    listed = [
+        f"{title}, {number(row['npv_million'], 0)} against {number(row['year_npv_million'], 0)} "
+        "million"
+        for title, row in list(wrong.items())[:4]
+    ] + [f"and {len(wrong) - 4} more"] * (len(wrong) > 4)
+    return [
+        f"On {_windows(next(iter(wrong.values())))}, an NPV is over {MAX_ERROR_PCT:g} % of the "
+        f"investment off that through the continuous year: {'; '.join(listed)}. {_USE_THE_YEAR}"
+    ]
+
+
+def loss_notices(case: Case, front: pd.DataFrame) -> list[str]:
+    """Whether the front's design of most NPV is the wrong plant, judged through the year."""
+    if case.horizon == "year":
+        return []
+    best = front.loc[front["npv_million"].idxmax()]
+    lost_million = front["year_npv_million"].max() - best["year_npv_million"]
+    lost_pct = 100 * lost_million / max(best["investment_million"], 1e-9)
+    if case.scenario.dispatch.horizon != "auto":  # whose check has looked beyond the front
+        lost_pct = max(lost_pct, loss_pct(case, best[list(VARIABLES)].tolist()))
+    if lost_pct <= MAX_LOSS_PCT:
+        return []
+    return [
+        f"On {_windows(best)}, the design of most NPV is the wrong plant: through the continuous "
+        f"year it earns at least {lost_pct:.1f} % of its investment less than another, and the "
+        f"limit is {MAX_LOSS_PCT:g} %. {_USE_THE_YEAR}"
+    ]
+
+
+def _windows(row: Mapping[str, Any]) -> str:
+    return "separate days" if row["horizon"] == "days" else "typical days"
+
+
+def bound_notices(scenario: TroughScenario, designs: Designs) -> list[str]:
+    """Designs at an end of a range that could be wider."""
+    notices = []
+    for name, (low, high) in scenario.ranges().items():
+        for end, word in ((low, "lower"), (high, "upper")):
+            near = min(0.005 * (high - low), 0.02 * abs(end) or np.inf)
+            titles = [
+                title
+                for title, row in designs.items()
+                if abs(row[name] - end) < near and _matters(name, row)
+            ]
+            if titles and _can_widen(scenario, name, end):
+                notices.append(
+                    f"At the {word} end of variables.{name} ({end:,.10g}): {', '.join(titles)}. "
+                    "A better design may lie beyond that bound; widen the range to see."
+                )
+    return notices
+
+
+def _matters(name: str, row: Mapping[str, Any]) -> bool:
+    """An axis with next to no area on it may lie anywhere."""
+    shares = {"azimuth_1_deg": row["split"], "azimuth_2_deg": 1 - row["split"]}
+    return shares.get(name, 1) > 0.01
+
+
+def _can_widen(scenario: TroughScenario, name: str, end: float) -> bool:
+    ranges = scenario.ranges()
+    low, high = ranges[name]
+    if name.startswith("azimuth"):
+        return high - low < 180  # half a turn holds every axis
+    if name == "split" and ranges["azimuth_1_deg"] == ranges["azimuth_2_deg"]:
+        beyond = end + (1e-6 if end == high else -1e-6)
+        return 0 < beyond < 1 and not low <= 1 - beyond <= high  # the sub-fields can swap
+    return end not in VALID[name]

@@ -1,0 +1,138 @@
+"""The report of a trough study."""
+
+from collections import defaultdict
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from csp_moo.design import front_plots, wording
+from csp_moo.design.columns import COLUMNS, FIGURES, YEAR_FIGURES
+from csp_moo.design.design import as_design
+from csp_moo.design.design_plots import draw_design
+from csp_moo.design.evaluation import Evaluation
+from csp_moo.design.prepare import read_inputs
+from csp_moo.design.result import TroughResult
+from csp_moo.design.score import simulate
+from csp_moo.results.blocks import Block, Folded, Heading, Notices, Picture, Widget, number
+from csp_moo.results.drawing import legend_above
+
+
+def sections(result: TroughResult) -> list[Block]:
+    """From the recommendation down to how the search went."""
+    scenario = result.scenario
+    titles: dict[int, list[str]] = defaultdict(list)
+    for title, design in result.highlights().items():
+        titles[design.name].append(title)
+    best = {name: result.best(name) for name in scenario.search.objectives}
+    pairs = front_plots.projection_pairs(result)
+    return [
+        Heading("Recommended designs"),
+        wording.trade_off(best, scenario),
+        wording.design_grid(result.highlights(), scenario),
+        Notices(result.record.get("doubts", ())),
+        *wording.caveats(scenario),
+        *_honesty(result),
+        Heading("The front"),
+        f"None of these {len(result.front)} designs can be improved in one objective without "
+        "losing in another. Click one to see it.",
+        _explorer(result, titles),
+        Picture(
+            partial(front_plots.draw_projections, result=result),
+            front_plots.panels_size(len(pairs)),
+            "The front, seen along each pair of objectives.",
+            "front.png",
+        ),
+        *_variables(result),
+        Heading("Inside the recommended designs"),
+        *_designs(result, titles),
+        Heading("Convergence"),
+        Picture(
+            lambda figure: front_plots.convergence(result, figure.add_subplot()),
+            (7, 3),
+            "The hypervolume that all designs so far dominate. A flat end means that more "
+            "generations would add little; a last step beyond them is the polish of the ends.",
+            "convergence.png",
+        ),
+    ]
+
+
+def _honesty(result: TroughResult) -> list[str]:
+    """How far the windows' figures are from those of the continuous year."""
+    method = wording.method(result.scenario, result.horizon)
+    reason = result.record.get("horizon", {}).get("reason")
+    if result.horizon == "year":
+        return [f"{method} {reason}" if reason else method]
+    front = result.front
+    energy_pct = 100 * (front["year_net_energy_gwh"] / front["net_energy_gwh"] - 1)
+    npv = front["year_npv_million"] - front["npv_million"]
+    return [
+        f"{method} The rows marked “whole year” run the same designs "
+        "through all 8,760 hours, with the store carried over. Across the front, that changes net "
+        f"energy by {energy_pct.min():+.1f} to {energy_pct.max():+.1f} % and NPV by "
+        f"{npv.min():+.1f} to {npv.max():+.1f} million {result.scenario.tariff.currency}."
+    ]
+
+
+def _explorer(result: TroughResult, titles: dict[int, list[str]]) -> Widget:
+    scenario, front = result.scenario, result.front
+    variables, objectives = wording.shown_variables(scenario), front_plots.default_axes(result)
+    columns = [
+        {
+            "key": key,
+            "label": COLUMNS[key].label(scenario.tariff.currency),
+            "values": front[key],
+            "texts": [number(value, COLUMNS[key].decimals) for value in front[key]],
+        }
+        for key in (*variables, *FIGURES, *(() if result.horizon == "year" else YEAR_FIGURES))
+    ]
+    return Widget(
+        "front.html",
+        {
+            "columns": columns,
+            "names": [
+                ", ".join([f"Design {i + 1}", *titles.get(i, ())]) for i in range(len(front))
+            ],
+            "axes": [*objectives, "storage_mwh"][:3],
+            "hover": [*variables, *objectives],
+            "chosen": int(result.best().name),
+            "currency": scenario.tariff.currency,
+        },
+    )
+
+
+def _variables(result: TroughResult) -> list[Block]:
+    free = [name for name, (low, high) in result.scenario.ranges().items() if high > low]
+    if not free:
+        return []
+
+    def draw(figure: Figure) -> None:
+        for name, ax in zip(free, front_plots.panels(figure, len(free)), strict=True):
+            front_plots.along_front(result, name, ax)
+        legend_above(figure, figure.axes[0])
+
+    caption = "Each variable, over its allowed range. One that scatters matters little there."
+    size = front_plots.panels_size(len(free))
+    return [Heading("Along the front"), Picture(draw, size, caption, "variables.png")]
+
+
+def _designs(result: TroughResult, titles: dict[int, list[str]]) -> list[Block]:
+    scenario, prepared = result.scenario, read_inputs(result.scenario)
+    by_rule = scenario.dispatch.method == "solar_driven"
+    blocks: list[Block] = []
+    for row, names in titles.items():
+        design = as_design(result.front.iloc[row], scenario)
+        outcome = simulate(prepared.case, design, "solar_driven" if by_rule else "dp", "year")
+        year = Evaluation(scenario, prepared, design, outcome)
+        caption = (
+            "A June week, a December week, the whole year's output, where the energy goes, and the "
+            f"cash flow. Run {'solar-driven' if by_rule else 'for revenue'} through the continuous "
+            f"year: {number(year.revenue_dispatch_net_energy_gwh)} GWh, "
+            f"{number(year.starts_per_year, 0)} starts, NPV {number(year.npv_million)} million "
+            f"{scenario.tariff.currency}."
+        )
+        title = (
+            f"{', '.join(names)}: {design.field_area_m2:,.0f} m² and {design.storage_mwh:,.0f} MWh"
+        )
+        picture = Picture(partial(draw_design, evaluation=year), (11, 10), caption)
+        blocks.append(Folded(title, [picture], open="Compromise" in names))
+    return blocks

@@ -1,0 +1,94 @@
+"""The result of a trough study."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from csp_moo.design import prepare, wording
+from csp_moo.design.columns import COLUMNS, OBJECTIVES, objective_name
+from csp_moo.design.horizon import Verdict
+from csp_moo.design.recommended import best_row, recommended
+from csp_moo.design.settings import TroughScenario
+from csp_moo.errors import InputError, did_you_mean, quoted
+from csp_moo.inputs.prices.tariff import Prices
+from csp_moo.inputs.stored import store
+from csp_moo.inputs.weather.year import Weather
+from csp_moo.results.blocks import Block, Heading
+from csp_moo.results.result import Result
+
+
+class TroughResult(Result[TroughScenario]):
+    """A Pareto front of trough plants."""
+
+    REQUIRED: ClassVar = {
+        "front": [*COLUMNS],
+        "evaluations": ["generation"],
+        "convergence": ["hypervolume"],
+        "inputs": ["price_per_mwh", "dni_w_m2", "temperature_c"],
+    }
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """The non-dominated designs, by rising net energy."""
+        return self.tables["front"]
+
+    @property
+    def evaluations(self) -> pd.DataFrame:
+        """Every design tried."""
+        return self.tables["evaluations"]
+
+    def best(self, objective: str = "compromise") -> pd.Series:
+        """The front's best row for `lcoe`, `npv`, `energy`, `irr`, `investment` or `compromise`.
+
+        The compromise is the design nearest to being best in all of the search's objectives.
+        """
+        name = objective_name(objective)
+        if name not in (*OBJECTIVES, "compromise"):
+            hint = did_you_mean(name, [*OBJECTIVES, "compromise"])
+            raise InputError(f"{quoted(objective)} is no objective. {hint}")
+        return self.front.iloc[best_row(self.scenario.search, self.front, name)]
+
+    @property
+    def horizon(self) -> str:
+        """The one that was used. Results from before `auto` name it only in their scenario."""
+        return self.record.get("horizon", {}).get("used", self.scenario.dispatch.horizon)
+
+    def highlights(self) -> dict[str, pd.Series]:
+        return recommended(self.scenario.search, self.front)
+
+    def overview(self) -> list[Block]:
+        return [
+            Heading(f"{self.scenario.name}: the best of {len(self.front)} designs on the front"),
+            wording.design_grid(self.highlights(), self.scenario),
+            *wording.caveats(self.scenario),
+        ]
+
+    def summary(self) -> Any:
+        names = (*self.scenario.search.objectives, "compromise")
+        return {
+            "name": self.scenario.name,
+            "best": {name: self.best(name).to_dict() for name in names},
+            "front": self.front.to_dict("records"),
+            "notices": self.notices,
+        }
+
+    def described_inputs(self) -> dict[str, str]:
+        return wording.described(
+            self.scenario, self.horizon, self.record["weather"], self.record["tariff"]
+        )
+
+    def attach_inputs(self) -> None:
+        hours, site, tariff = self.tables["inputs"], self.record["weather"], self.record["tariff"]
+        price, dni, temperature = map(self.hourly_input, self.REQUIRED["inputs"])
+        prices = Prices(price, tariff["calendar_year"], tariff["source"], tuple(tariff["notices"]))
+        store(self.scenario, "weather", prepare.WEATHER, Weather.restored(site, dni, temperature))
+        store(self.scenario, f"prices {site['utc_offset']:g}", prepare.PRICES, prices)
+        for table in (self.front, self.evaluations):
+            table["horizon"] = self.horizon
+        if self.scenario.dispatch.horizon == "auto":
+            verdict = Verdict(self.horizon, self.record["horizon"]["reason"])
+            store(self.scenario, "horizon", prepare.HORIZON, verdict)
+        if "typical_day" in hours:
+            labels = hours["typical_day"].to_numpy(np.int64)[self.record["window_start_hour"] :: 24]
+            store(self.scenario, "labels", prepare.TYPICAL_DAYS, labels)

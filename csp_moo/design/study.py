@@ -1,0 +1,119 @@
+"""What the commands do for `kind = "trough"`."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csp_moo.design import wording
+from csp_moo.design.check import check
+from csp_moo.design.columns import COLUMNS
+from csp_moo.design.design import as_design
+from csp_moo.design.design_table import read_designs
+from csp_moo.design.evaluation import Evaluation
+from csp_moo.design.prepare import Prepared, prepare
+from csp_moo.design.recommended import bound_notices, error_notices, loss_notices, recommended
+from csp_moo.design.result import TroughResult
+from csp_moo.design.score import final_outcome, final_row, load_solvers
+from csp_moo.design.settings import TroughScenario
+from csp_moo.dispatch.windows import Windows
+from csp_moo.errors import InputError
+from csp_moo.inputs.time.year import hour_starts
+from csp_moo.results.blocks import Block, Grid
+from csp_moo.results.result import Answer
+from csp_moo.search.runner import Runner
+
+__all__ = ["EVALUATES", "RESULT", "check", "evaluate", "evaluate_file", "run"]
+RESULT = TroughResult
+EVALUATES = "--designs"
+
+
+def run(scenario: TroughScenario, runner: Runner) -> TroughResult:
+    """Find the Pareto front."""
+    runner.workers.warm_up(load_solvers)
+    from csp_moo.design.optimize import find_front
+
+    with runner.stage("Reading the inputs"):
+        prepared = prepare(scenario)
+    tables = find_front(prepared.case, runner) | {"inputs": _inputs_table(prepared)}
+    front, tried, verdict = tables["front"], tables["evaluations"], prepared.verdict
+    best = recommended(scenario.search, front)
+    doubts = (
+        error_notices(best) + loss_notices(prepared.case, front) + bound_notices(scenario, best)
+    )
+    record = {
+        "weather": prepared.weather.summary(),
+        "tariff": prepared.prices.summary(),
+        "window_start_hour": prepared.case.start_hour,
+        "horizon": {"used": prepared.case.horizon, "reason": verdict and verdict.reason},
+        "notices": prepared.notices + wording.solver_notices(front) + doubts,
+        "doubts": doubts,
+        "solver": {
+            "milp_solves_in_search": tried["mip_solves"].sum(),
+            "milp_solves_on_front": front["mip_solves"].sum(),
+            "largest_gap_on_front": front["mip_gap"].max(),
+            "statuses_in_search": tried["mip_status"].value_counts().to_dict(),
+            "statuses_on_front": front["mip_status"].value_counts().to_dict(),
+        },
+    }
+    return TroughResult(scenario.detached(), tables, record)
+
+
+def _inputs_table(prepared: Prepared) -> pd.DataFrame:
+    case = prepared.case
+    table = pd.DataFrame(
+        {
+            "time": hour_starts(prepared.prices.calendar_year).strftime("%Y-%m-%d %H:%M"),
+            "price_per_mwh": case.price,
+            "dni_w_m2": prepared.weather.dni_w_m2,
+            "temperature_c": case.temperature_c,
+        }
+    )
+    if case.labels is not None:
+        table["typical_day"] = Windows(case.start_hour).spread(np.repeat(case.labels, 24))
+    return table
+
+
+def evaluate(scenario: TroughScenario, design: Any) -> Evaluation:
+    """Score one design, as it would stand on the front."""
+    prepared, checked = prepare(scenario), as_design(design, scenario)
+    return Evaluation(scenario, prepared, checked, final_outcome(prepared.case, checked))
+
+
+def evaluate_file(scenario: TroughScenario, path: Path | None, runner: Runner) -> Answer:
+    """Score a table of designs, or else the one that the scenario's variables fix."""
+    if path is None and any(high > low for low, high in scenario.ranges().values()):
+        raise InputError("Give the designs with --designs FILE, or fix every variable.")
+    designs = read_designs(path, scenario) if path else [as_design({}, scenario)]
+    prepared = prepare(scenario)
+    with runner.stage("Scoring", len(designs)):
+        rows = runner.map(final_row, prepared.case, [list(design) for design in designs])
+    table = pd.DataFrame(rows)
+    notices = prepared.notices + wording.solver_notices(table)
+    notices += error_notices({f"Design {i}": row for i, row in enumerate(rows, 1)})
+    if barren := int((table["net_energy_gwh"] <= 0).sum()):
+        notices.append(f"{barren} design(s) are infeasible: with no net energy, they have no LCOE.")
+    blocks: list[Block] = [
+        _grid(scenario, rows),
+        wording.method(scenario, prepared.case.horizon),
+        *wording.caveats(scenario),
+    ]
+    return Answer(blocks, rows, notices, {"designs": table})
+
+
+def _grid(scenario: TroughScenario, rows: list[dict[str, Any]]) -> Grid:
+    if len(rows) <= 4:
+        return wording.design_grid({f"Design {i}": row for i, row in enumerate(rows, 1)}, scenario)
+    keys = [
+        "field_area_m2",
+        "storage_mwh",
+        "net_energy_gwh",
+        "lcoe_per_mwh",
+        "npv_million",
+        "investment_million",
+    ]
+    header = ["Design", *(COLUMNS[key].label(scenario.tariff.currency) for key in keys)]
+    return Grid(
+        header, [[str(i), *(wording.text(k, row) for k in keys)] for i, row in enumerate(rows, 1)]
+    )

@@ -1,0 +1,34 @@
+"""Settings as dotted keys, and which of those name files."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+
+def names_a_file(key: str) -> bool:
+    """Whether a key, dotted or not, is called file or *_file."""
+    return bool(re.search(r"(^|[._])file$", key))
+
+
+def file_keys(document: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Each dotted key that names a file, and that file."""
+    if isinstance(document, dict):
+        for name, value in document.items():
+            yield from file_keys(value, f"{key}.{name}".lstrip("."))
+    elif names_a_file(key) and document:
+        yield key, document
+
+
+def without_files(stored: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """The stored inputs, less those of any file that is named anew, and so meant as it is now."""
+    named = [json.dumps(file) for _, file in file_keys(changes)]
+    return {key: value for key, value in stored.items() if not any(file in key for file in named)}
+
+
+def flattened(document: Any, key: str = "") -> dict[str, Any]:
+    """Settings by dotted key."""
+    if not isinstance(document, dict):
+        return {key: document}
+    parts = (flattened(value, f"{key}.{name}".lstrip(".")) for name, value in document.items())
+    return {name: value for part in parts for name, value in part.items()}

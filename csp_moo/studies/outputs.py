@@ -1,0 +1,189 @@
+"""What the studies give back."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from csp_moo.design import wording
+from csp_moo.design.columns import COLUMNS, COMPARED, OBJECTIVES
+from csp_moo.design.result import TroughResult
+from csp_moo.design.settings import TroughScenario
+from csp_moo.finance.cash_flow import assumptions
+from csp_moo.results.blocks import Block, Grid, Heading, number
+from csp_moo.results.result import Output, csv_files
+
+_SHOWN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
+_SHOWN_TOO = ("captured_price_per_mwh", "peak_share_pct")
+MOVED = ("npv_million", "lcoe_per_mwh")
+# Each figure, and the sign that makes more of it better.
+AT_RISK = {"net_energy_gwh": 1, "lcoe_per_mwh": -1, "npv_million": 1}
+
+
+@dataclass(repr=False, eq=False)
+class Study(Output):
+    """A study's tables. Whoever finishes it gives it `report`, which makes its page."""
+
+    report: Callable[[Any], dict[str, bytes]] | None = field(default=None, kw_only=True)
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By file name."""
+
+    def files(self) -> dict[str, bytes]:
+        return csv_files(self.tables()) | (self.report(self) if self.report else {})
+
+
+@dataclass(repr=False, eq=False)
+class Comparison(Study):
+    """Results by name; the design of most NPV under each in `table`; and `regret`.
+
+    `regret` is the NPV lost, in millions, by building for the row's tariff and being paid under
+    the column's.
+    """
+
+    results: dict[str, TroughResult]
+    table: pd.DataFrame
+    regret: pd.DataFrame
+    notices: list[str]
+
+    def overview(self) -> list[Block]:
+        scenarios = [result.scenario for result in self.results.values()]
+        currency = "/".join(dict.fromkeys(scenario.tariff.currency for scenario in scenarios))
+        variables = max(map(wording.shown_variables, scenarios), key=len)
+        keys = [*variables, *_SHOWN, *_SHOWN_TOO, *COMPARED]
+        lost = [[str(name), *map(number, row)] for name, row in self.regret.iterrows()]
+        return [
+            Heading("The design of most NPV under each tariff"),
+            wording.design_grid(dict(self.table.iterrows()), scenarios[0], keys, currency),
+            *dict.fromkeys(map(wording.method, scenarios, self.table["horizon"])),
+            *dict.fromkeys(text for scenario in scenarios for text in wording.caveats(scenario)),
+            Heading(f"NPV lost by building for another tariff [million {currency}]"),
+            Grid(["Built for (row), paid under", *self.regret.columns], lost),
+        ]
+
+    def summary(self) -> Any:
+        return {
+            "best": self.table.reset_index().to_dict("records"),
+            "regret_million": self.regret.to_dict("index"),
+            "notices": self.notices,
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        corner = "built_for"
+        while corner in self.regret.columns:  # a scenario may have any name
+            corner += "_"
+        return {
+            "comparison": self.table.reset_index(),
+            "regret": self.regret.reset_index(names=corner),
+        }
+
+
+@dataclass(repr=False, eq=False)
+class Sensitivity(Study):
+    """One design's `figures`, and in `table` its NPV and LCOE with each input lower and higher."""
+
+    scenario: TroughScenario
+    figures: dict[str, Any]
+    change_pct: float
+    table: pd.DataFrame
+    notices: list[str]
+
+    def overview(self) -> list[Block]:
+        currency, change = self.scenario.tariff.currency, f"{self.change_pct:g} %"
+        header = [f"{COLUMNS[k].label(currency)} at {sign}{change}" for k in MOVED for sign in "-+"]
+        keys = [*wording.shown_variables(self.scenario), *MOVED]
+        return [
+            Heading("The design"),
+            wording.design_grid({"As it is": self.figures}, self.scenario, keys),
+            assumptions(self.scenario.finance),
+            Heading(f"Each input moved by {change} of its value"),
+            Grid(
+                ["Input", *header],
+                [[str(n), *map(number, row)] for n, row in self.table.iterrows()],
+            ),
+        ]
+
+    def summary(self) -> Any:
+        return {
+            "design": self.figures,
+            "change_pct": self.change_pct,
+            "inputs": self.table.reset_index().to_dict("records"),
+            "notices": self.notices,
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"sensitivity": self.table.reset_index()}
+
+
+@dataclass(repr=False, eq=False)
+class Sweep(Study):
+    """A result for each value of `key`, and in `table` the best design for `objective` at each."""
+
+    key: str
+    objective: str
+    results: dict[str, TroughResult]
+    table: pd.DataFrame
+    notices: list[str]
+
+    @property
+    def scenario(self) -> TroughScenario:
+        """The scenario at the first value."""
+        return next(iter(self.results.values())).scenario
+
+    def overview(self) -> list[Block]:
+        designs = dict(zip(self.results, self.table.to_dict("records"), strict=True))
+        stated = (assumptions(result.scenario.finance) for result in self.results.values())
+        return [
+            Heading(f"{OBJECTIVES[self.objective].title} at each {self.key}"),
+            wording.design_grid(designs, self.scenario),
+            *dict.fromkeys(stated),
+        ]
+
+    def summary(self) -> Any:
+        best = self.table.reset_index().to_dict("records")
+        return {"key": self.key, "objective": self.objective, "best": best, "notices": self.notices}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"sweep": self.table.reset_index()}
+
+
+@dataclass(repr=False, eq=False)
+class Risk(Study):
+    """`designs` by name; their figures by design and weather in `years`; and `statistics`."""
+
+    scenario: TroughScenario
+    designs: pd.DataFrame
+    years: pd.DataFrame
+    statistics: pd.DataFrame
+    notices: list[str]
+
+    def overview(self) -> list[Block]:
+        variables = wording.shown_variables(self.scenario)
+        blocks: list[Block] = [
+            wording.design_grid(dict(self.designs.iterrows()), self.scenario, variables)
+        ]
+        for key in AT_RISK:
+            rows = [
+                [str(name), *map(number, values.to_numpy())]
+                for table in (self.years, self.statistics)
+                for name, values in table[key].groupby(level=1, sort=False)
+            ]
+            title = COLUMNS[key].label(self.scenario.tariff.currency)
+            blocks += [Heading(title), Grid(["Weather", *self.designs.index], rows)]
+        return [
+            *blocks,
+            "Each file is run through the continuous year, at the same prices. Its LCOE and NPV "
+            "are those of a whole life of such years, so they spread more than a real plant's.",
+            *wording.caveats(self.scenario),
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        names = ("designs", "years", "statistics")
+        return {name: getattr(self, name).reset_index() for name in names}
+
+    def summary(self) -> Any:
+        tables = {name: table.to_dict("records") for name, table in self.tables().items()}
+        return tables | {"notices": self.notices}

@@ -1,1 +1,0 @@
-"""The trough design study: from a scenario to a Pareto front."""
