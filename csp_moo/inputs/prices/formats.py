@@ -14,6 +14,7 @@ from csp_moo.files import MAX_DATA_BYTES, too_large
 from csp_moo.inputs.prices import table as price_table
 from csp_moo.inputs.prices.choice import chosen_rows, how_to_choose
 from csp_moo.inputs.prices.units import unit_columns, unit_of
+from csp_moo.inputs.prices.urdb import refuse_utility_rates
 from csp_moo.inputs.prices.wide import Hours, turned
 from csp_moo.inputs.tables.numbers import is_number
 from csp_moo.inputs.tables.sheets import read_series
@@ -79,7 +80,9 @@ def price_files(path: Path) -> list[Path]:
 
 def read_record(series: Series, tariff: TariffSettings) -> Record:
     """Read a price file, or a folder of them."""
-    sheets = [_file(path, series, tariff) for path in price_files(Path(series.file))]
+    files = price_files(Path(series.file))
+    refuse_utility_rates(files[0])
+    sheets = [_file(path, series, tariff) for path in files]
     first = sheets[0].record
     for sheet in sheets[1:]:
         alike = (sheet.record.zone, sheet.record.currency) == (first.zone, first.currency)

@@ -3,8 +3,13 @@
 import re
 from collections.abc import Iterable
 
-CURRENCIES = "EUR|USD|GBP|CHF|PLN|NOK|SEK|DKK|CZK|HUF|RON|BGN|UAH|AUD|CAD|NZD|MXN|BRL|CLP|ZAR|MAD"
-CURRENCIES += "|CNY|JPY|INR|AED|SAR"
+from csp_moo.inputs.tables.money import CURRENCIES, is_money
+
+_LABELLED = re.compile(
+    r"(?P<sign>[-+−]?)(?P<before>[^\d\s.,()+−–-]{1,8}\.?)?\s?(?P<number>[-+−–]?\d(?:[\d.,'’\s]*\d)?)"
+    r"\s?(?P<after>[^\d\s/.,()]{1,10}\.?)?(?P<per>(?:\s?/\s?|\sper\s)(?:[kmg]?w.?h|unit))?",
+    re.IGNORECASE,
+)
 _CURRENCY = re.compile(rf"^(?:{CURRENCIES}) ?(?=[-\d])|(?<=\d) ?(?:{CURRENCIES})$", re.IGNORECASE)
 _MISSING = {"", "-", "--", "–", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "#nv", "n.a."}
 _USUAL = re.compile(r"-?\d{1,20}(\.(\d{1,2}|\d{4,20}))?", re.ASCII)  # needs no second look
@@ -14,8 +19,23 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _SPELLINGS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ", "€$£")
 
 
+def split_money(cell: str) -> tuple[str, str]:
+    """A cell's number, and any unit of money beside it, as in "R$ 51,00" or "4.2 ct/kWh"."""
+    found = _LABELLED.fullmatch(cell) if len(cell) < 64 else None
+    words = [word for word in found.group("before", "after") if word] if found else []
+    if not found or not words or not all(is_money(word.rstrip(".")) for word in words):
+        return cell, ""
+    if words[0].lower().startswith("ft") and not found["per"]:  # feet, rather than forints
+        return cell, ""
+    # R1, 1p and TOP10 are names or times.
+    is_name = cell.isalnum() and (found["before"] or len(words[0]) < 2)
+    if is_name and not re.fullmatch(CURRENCIES, words[0].upper()):
+        return cell, ""
+    return found["sign"] + found["number"], " ".join(words) + (found["per"] or "")
+
+
 def _tidy(cell: str) -> str:
-    text = _CURRENCY.sub("", cell.translate(_SPELLINGS)).lower().strip(" '")
+    text = _CURRENCY.sub("", split_money(cell)[0].translate(_SPELLINGS)).lower().strip(" '")
     text = re.sub(r"^([+-]) +", r"\1", text)
     return f"-{text[1:-1].strip()}" if text[:1] + text[-1:] == "()" else text
 
