@@ -149,7 +149,7 @@ def test_the_plant_does_not_pay_to_produce(method):
 
 
 def revenue_error(scenario):
-    case = prepare(scenario).case
+    case = prepare(scenario).case.with_typical_days()
     typical, days = (
         simulate(case, PLANTS["middle"], "dp", horizon).figures["gross_revenue_million"]
         for horizon in ("typical_days", "days")

@@ -13,6 +13,8 @@ from csp_moo.scenario.weather import TIME_COLUMNS, DateOrder, TimeColumnNames, T
 HOLIDAY = 7
 MAX_PERIODS = 10_000  # more than one for each hour of the year
 MAX_SPANS = 2000
+_FIRST_YEAR, _LAST_YEAR = 1970, 2100
+_YEAR = re.compile(r"^\d{4}-(?=\d\d-\d\d$)")
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_GROUPS = {"weekday": {0, 1, 2, 3, 4}, "weekend": {5, 6}, "holiday": {HOLIDAY}}
 
@@ -41,12 +43,18 @@ def parse_days(text: str) -> set[int]:
     return {(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
 
 
+def year_of(text: str) -> int | None:
+    """The year of a date such as "2025-12-25". One like 1900 only fills the place."""
+    year = int(text[:4]) if _YEAR.match(text) else 0
+    return year if _FIRST_YEAR <= year <= _LAST_YEAR else None
+
+
 def parse_dates(text: str) -> tuple[int, int]:
-    """The first and last day of "04-01..09-30" or "12-25", each as 100 x month + day."""
+    """The first and last day of "04-01..09-30" or "2025-12-25", each as 100 x month + day."""
     try:
         ends = [
             datetime.datetime.strptime("2000-" + part.strip(), "%Y-%m-%d")
-            for part in text.split("..", maxsplit=1)
+            for part in _YEAR.sub("", text).split("..", maxsplit=1)
         ]
     except ValueError:
         raise ValueError('should be month-day, such as "12-25" or "04-01..09-30"') from None
@@ -66,15 +74,15 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _without_year(value: Any) -> list[Any]:
-    """Holidays are often written as full dates. The model year has no number."""
-    return [re.sub(r"^\d{4}-(?=\d\d-\d\d$)", "", str(item)) for item in _listed(value)]
+def _as_texts(value: Any) -> list[str]:
+    """TOML reads a full date without quotes as a date."""
+    return [str(item) for item in _listed(value)]
 
 
 _Texts = Annotated[tuple[str, ...], Field(max_length=MAX_SPANS)]
 Hours = Annotated[_Texts, BeforeValidator(_listed), _spelt_like(parse_hours)]
 Days = Annotated[_Texts, BeforeValidator(_listed), _spelt_like(parse_days)]
-Dates = Annotated[_Texts, BeforeValidator(_without_year), _spelt_like(parse_dates)]
+Dates = Annotated[_Texts, BeforeValidator(_as_texts), _spelt_like(parse_dates)]
 
 
 class Period(Section):
@@ -130,11 +138,13 @@ class TariffSettings(Section):
     )
     calendar_year: int | None = key(
         None,
-        "The year that gives weekdays and clock changes: that of the series, else 2018.",
-        ge=1970,
-        le=2100,
+        "The year of weekdays and clock changes: that of the series or holidays, else 2018.",
+        ge=_FIRST_YEAR,
+        le=_LAST_YEAR,
     )
-    holidays: Dates = key((), 'Dates such as `"12-25"`. They count as Sundays and as `"holidays"`.')
+    holidays: Dates = key(
+        (), 'Such as `"12-25"` or `"2025-04-18"`. They count as Sundays and as `"holidays"`.'
+    )
     note: str = key("", "A caveat on the prices, shown with every result.")
     periods: tuple[Period, ...] = Field((), max_length=MAX_PERIODS)
     series: Series | None = None

@@ -12,6 +12,7 @@ from csp_moo.arrays import BoolArray, FloatArray
 from csp_moo.errors import InputError
 from csp_moo.files import MAX_DATA_BYTES, too_large
 from csp_moo.inputs.prices import table as price_table
+from csp_moo.inputs.prices.calendar import assumed_year
 from csp_moo.inputs.prices.choice import chosen_rows, how_to_choose
 from csp_moo.inputs.prices.units import unit_columns, unit_of
 from csp_moo.inputs.prices.urdb import refuse_utility_rates
@@ -97,7 +98,8 @@ def read_record(series: Series, tariff: TariffSettings) -> Record:
         return first
     short = first.format == "ENTSO-E" and len(sheets[0].rows.lines) < 2000
     order = "day_first" if short else series.date_order
-    timeline = read_timeline(timed, "tariff.series", order, tariff.calendar_year)
+    year = assumed_year(tariff, series.timezone or first.zone or tariff.timezone, [])
+    timeline = read_timeline(timed, "tariff.series", order, year)
     timeline = sheets[0].hours.timeline(timeline) if sheets[0].hours else timeline
     values = np.concatenate([sheet.record.values for sheet in sheets])
     return replace(

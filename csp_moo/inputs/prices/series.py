@@ -8,6 +8,7 @@ import pandas as pd
 
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray
 from csp_moo.errors import InputError, quoted
+from csp_moo.inputs.prices.calendar import assumed_year
 from csp_moo.inputs.prices.formats import Record, read_record
 from csp_moo.inputs.prices.units import same_currency
 from csp_moo.inputs.time.placing import Intervals, lengths_s, one_year, rising
@@ -21,7 +22,7 @@ from csp_moo.scenario.tariff import Series, TariffSettings
 from csp_moo.scenario.weather import TimeLabel, parse_zone
 
 _LEAST_MEAN_PRICE = 3
-_YEAR = 2018
+_LEAP_YEAR, _COMMON_YEAR = 2020, 2018  # only to count the days of a bare column
 _QUARTER = np.timedelta64(15, "m")
 
 
@@ -45,12 +46,14 @@ def read_prices(series: Series, tariff: TariffSettings, site_offset_h: float) ->
             "is converted: give the costs in one currency, or convert with tariff.series.scale."
         )
     zone = series.timezone or record.zone or tariff.timezone
+    # The calendar gives the notices on the tariff's own year.
+    clock_year = assumed_year(tariff, zone, [])
     if record.values.ndim == 2:
-        values = _by_month(record.values, zone, tariff.calendar_year, site_offset_h, notices)
+        values = _by_month(record.values, zone, clock_year, site_offset_h, notices)
         year, about = None, ["a row for each month"]
     else:
         timeline = record.timeline or _bare_timeline(
-            path, record.values, zone, site_offset_h, notices
+            path, record.values, zone, clock_year, site_offset_h, notices
         )
         values, year, label = _by_time(
             record, timeline, zone, series, tariff, site_offset_h, notices
@@ -81,16 +84,15 @@ def _about(record: Record, zone: str | None, label: TimeLabel) -> list[str]:
 
 
 def _by_month(
-    prices: FloatArray, zone: str | None, year: int | None, site_offset_h: float, notices: list[str]
+    prices: FloatArray, zone: str | None, year: int, site_offset_h: float, notices: list[str]
 ) -> FloatArray:
     """Twelve rows of 24 hours, which follow the zone's clock as periods do."""
-    notices.append(
-        f"Each month's row is taken for all of its days, from 00:00 in {zone or 'standard time'}."
-    )
-    quarters = (hour_starts(year or _YEAR).to_numpy()[:, None] + np.arange(4) * _QUARTER).ravel()
+    kept = f"{zone}, by the clock of {year}" if zone and "/" in zone else zone or "standard time"
+    notices.append(f"Each month's row is taken for all of its days, from 00:00 in {kept}.")
+    quarters = (hour_starts(year).to_numpy()[:, None] + np.arange(4) * _QUARTER).ravel()
     clock = pd.DatetimeIndex(quarters)
     if zone:
-        offset_h = standard_offset_h(zone, year or _YEAR)
+        offset_h = standard_offset_h(zone, year)
         offset_h = offset_h if abs(offset_h - site_offset_h) > FAR_APART_H else site_offset_h
         utc = (clock - pd.Timedelta(hours=offset_h)).tz_localize("UTC")
         clock = utc.tz_convert(parse_zone(zone))
@@ -98,7 +100,12 @@ def _by_month(
 
 
 def _bare_timeline(
-    path: Path, values: FloatArray, zone: str | None, site_offset_h: float, notices: list[str]
+    path: Path,
+    values: FloatArray,
+    zone: str | None,
+    clock_year: int,
+    site_offset_h: float,
+    notices: list[str],
 ) -> Timeline:
     """Stamps for a bare column. Its rows count elapsed time, so summer time does not move them."""
     days = next((days for days in (365, 366) if len(values) % (24 * days) == 0), None)
@@ -120,12 +127,12 @@ def _bare_timeline(
         "There is no time column: rows are taken as standard time from 1 January 00:00"
         + (f" in {zone}." if zone else ".")
     )
-    year = 2020 if days == 366 else 2018
+    year = _LEAP_YEAR if days == 366 else _COMMON_YEAR
     day, seconds = np.divmod(np.arange(len(values)) * (3600 // per_hour), 86400)
     return Timeline(
         day + np.datetime64(f"{year}-01-01").astype(int),
         seconds.astype(float),
-        np.full(len(values), standard_offset_h(zone, year) if zone else site_offset_h),
+        np.full(len(values), standard_offset_h(zone, clock_year) if zone else site_offset_h),
         np.arange(len(values)),
         lambda row: f"{path}, price number {row + 1}",
         has_years=False,
