@@ -11,6 +11,7 @@ from csp_moo.errors import InputError, quoted
 from csp_moo.inputs.prices.calendar import assumed_year
 from csp_moo.inputs.prices.formats import Record, read_record
 from csp_moo.inputs.prices.units import same_currency
+from csp_moo.inputs.time.bare import bare_timeline, holds_years, rows_per_hour
 from csp_moo.inputs.time.placing import Intervals, lengths_s, one_year, rising
 from csp_moo.inputs.time.timeline import Timeline
 from csp_moo.inputs.time.year import LEAP_DAY_NOTICE, Circle, first_conflict, hour_starts, years_of
@@ -22,7 +23,6 @@ from csp_moo.scenario.tariff import Series, TariffSettings
 from csp_moo.scenario.weather import TimeLabel, parse_zone
 
 _LEAST_MEAN_PRICE = 3
-_LEAP_YEAR, _COMMON_YEAR = 2020, 2018  # only to count the days of a bare column
 _QUARTER = np.timedelta64(15, "m")
 
 
@@ -108,8 +108,7 @@ def _bare_timeline(
     notices: list[str],
 ) -> Timeline:
     """Stamps for a bare column. Its rows count elapsed time, so summer time does not move them."""
-    days = next((days for days in (365, 366) if len(values) % (24 * days) == 0), None)
-    per_hour = len(values) // (24 * days) if days else 0
+    per_hour = rows_per_hour(len(values))
     if per_hour not in (1, 4):  # two values an hour could as well be two years
         raise InputError(
             f"{path} has {len(values):,} prices and no time column. A bare column needs "
@@ -117,7 +116,7 @@ def _bare_timeline(
         )
     if np.isnan(values).any():
         raise InputError(f"{path}: price number {np.isnan(values).argmax() + 1} is missing.")
-    if per_hour == 4 and _repeats_by_the_hour(values):
+    if per_hour == 4 and holds_years(values, 4):
         raise InputError(
             f"{path} has {len(values):,} prices and no time column. That is one year of "
             "quarter-hours, or four years of hours, as their daily pattern suggests. Add a time "
@@ -127,23 +126,8 @@ def _bare_timeline(
         "There is no time column: rows are taken as standard time from 1 January 00:00"
         + (f" in {zone}." if zone else ".")
     )
-    year = _LEAP_YEAR if days == 366 else _COMMON_YEAR
-    day, seconds = np.divmod(np.arange(len(values)) * (3600 // per_hour), 86400)
-    return Timeline(
-        day + np.datetime64(f"{year}-01-01").astype(int),
-        seconds.astype(float),
-        np.full(len(values), standard_offset_h(zone, clock_year) if zone else site_offset_h),
-        np.arange(len(values)),
-        lambda row: f"{path}, price number {row + 1}",
-        has_years=False,
-    )
-
-
-def _repeats_by_the_hour(values: FloatArray) -> bool:
-    """Whether the pattern repeats after 24 values, and next to nothing of it only after 96."""
-    day = values.reshape(-1, 96).mean(axis=0)
-    quarter_day = np.tile(day.reshape(4, 24).mean(axis=0), 4)
-    return bool(quarter_day.var() > 3 * (day - quarter_day).var() + 1e-12)
+    offset_h = standard_offset_h(zone, clock_year) if zone else site_offset_h
+    return bare_timeline(len(values), offset_h, lambda row: f"{path}, price number {row + 1}")
 
 
 def _by_time(

@@ -14,6 +14,12 @@ _COUNTER = re.compile(r"column \d+|unnamed.*|index|id|nr?|no|row|hour.*|time.*|s
 _IDENTITY = re.compile(r"(.* )?(geo|p?node|zone|area|location|pt)? ?(id|code|no|nr|number|version)")
 _VOLUME = re.compile(r"volum|load|demand|[\[(_ ][kmg]wh?[\])]?$")
 _PRICE = re.compile(r"pri[cxsj]|pre[iczç]|lmp|cost|tarif|rate|factor|/|[ _]per[ _]|cent|ct[ _]")
+_TIME_KEY = "tariff.series.time_columns"
+_NO_PRICES = (
+    "is no price file that we know. Use an ENTSO-E, SMARD or OMIE export, a table of time and "
+    "price, or one column of 8,760 prices. If it has a time that is not recognised, set "
+    f"{_TIME_KEY}."
+)
 
 
 def rejoined(table: Table) -> Table:
@@ -32,7 +38,7 @@ def rejoined(table: Table) -> Table:
     wholes = {cells[0] for cells in parts}
     if len(parts) > len(wholes) == 1 and len(wholes.pop()) > 1:
         raise InputError(
-            f"{table.path}: {quoted(','.join(rows[0].cells))} may be one price with a decimal "
+            f"{table.path}: {quoted(','.join(rows[0].cells))} may be one number with a decimal "
             "comma, or two columns of which the first never changes. Write decimal points, or add "
             "a header that names both columns."
         )
@@ -43,7 +49,7 @@ def _counts_up(cells: list[str]) -> bool:
     return cells[0] in ("0", "1") and cells == [str(int(cells[0]) + i) for i in range(len(cells))]
 
 
-def find_header(table: Table) -> tuple[Row | None, dict[int, str]]:
+def find_header(table: Table, refusal: str = _NO_PRICES) -> tuple[Row | None, dict[int, str]]:
     """The row of names above the data, and the names with any row of units below it."""
 
     def is_data(row: Row) -> bool:
@@ -54,11 +60,7 @@ def find_header(table: Table) -> tuple[Row | None, dict[int, str]]:
     head = table.head
     first = next((i for i in range(len(head)) if all(map(is_data, head[i : i + 4]))), None)
     if first is None:
-        raise InputError(
-            f"{table.path} is no price file that we know. Use an ENTSO-E, SMARD or OMIE export, "
-            "a table of time and price, or one column of 8,760 prices. If it has a time that is "
-            "not recognised, set tariff.series.time_columns."
-        )
+        raise InputError(f"{table.path} {refusal}")
     if first == 0:
         return None, {}
     header, units = head[first - 1], Row(0, [])
@@ -121,15 +123,17 @@ def _is_named_as_price(name: str) -> bool:
     return bool(_PRICE.search(name.lower()) or currency_in(name) or plain(name) == "value")
 
 
-def refuse_unread_times(table: Table, header: Row | None, price: int | None) -> None:
+def refuse_unread_times(
+    table: Table, header: Row | None, value: int | None, key: str = _TIME_KEY
+) -> None:
     """A column that may be time must not leave a bare column, which is joined by row."""
     sample = Sample.of(header, table.after(header))
     row = sample.rows[len(sample.rows) // 2]
     for index, name in sample.names.items():
-        if index != price and sample.doubtful(index):
+        if index != value and sample.doubtful(index):
             name = name or f"column {index + 1}"
             raise InputError(
                 f"{table.where(row.line)}: {quoted(row.cell(index))} in {quoted(name)} is no date "
                 "and time that we can read. Write them as 2024-01-31 13:00, or name the columns "
-                "that give them in tariff.series.time_columns."
+                f"that give them in {key}."
             )

@@ -30,8 +30,8 @@ _NOT_A_VALUE = re.compile(
     r"|tilt|inclin|\b(poa|cs|qc)\b|panel|surface"
 )
 _NO_MEAN = re.compile(r"\b(min|max|std|sd|stdev)(imum)?\b")
-_CODES = [-99, -99.9, -999, -999.9, -6999, -7999, -9900, -9999, -9999.9, -99999]
-_CODES += [9999, 9999.9, 99999]
+NO_DATA_CODES = [-99, -99.9, -999, -999.9, -6999, -7999, -9900, -9999, -9999.9, -99999]
+NO_DATA_CODES += [9999, 9999.9, 99999]
 
 
 @dataclass(frozen=True)
@@ -141,6 +141,6 @@ def named_columns(
 def without_codes(dni: FloatArray, temperature: FloatArray) -> tuple[FloatArray, FloatArray]:
     """NaN in place of the usual codes for a missing value, none of which can be measured."""
     return (
-        np.where(np.isin(dni, _CODES), np.nan, dni),
-        np.where(np.isin(temperature, [*_CODES, 99.9, 999, 999.9]), np.nan, temperature),
+        np.where(np.isin(dni, NO_DATA_CODES), np.nan, dni),
+        np.where(np.isin(temperature, [*NO_DATA_CODES, 99.9, 999, 999.9]), np.nan, temperature),
     )

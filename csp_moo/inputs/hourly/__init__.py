@@ -1,0 +1,1 @@
+"""The user's own hourly series: heat, PV output and demand."""

@@ -1,0 +1,120 @@
+"""Whether the output of a solar plant fits the site's sun and the weather's DNI."""
+
+from pathlib import Path
+
+import numpy as np
+
+from csp_moo.arrays import DAYS_PER_YEAR, HOURS_PER_YEAR, FloatArray
+from csp_moo.errors import InputError
+from csp_moo.inputs.hourly.table import Column
+from csp_moo.inputs.hourly.values import Quantity
+from csp_moo.inputs.weather.year import Weather
+from csp_moo.scenario.reading import Reading
+
+_NIGHT_DEG = -8  # at mid-hour, so that the sun is down for the whole hour
+_NOTED_AT_NIGHT, _REFUSED_AT_NIGHT = 0.005, 0.05
+_SAME_CLOUDS = 0.45  # correlation
+_CLOUDLESS = 0.1  # of the mean DNI
+_OFF_CENTRE_H = 0.75
+_HOUR = np.arange(HOURS_PER_YEAR)
+# Days on which every zone with summer time is on one side of the change.
+_MIDYEAR = (_HOUR >= 24 * 100) & (_HOUR < 24 * 245)
+_YEAR_END = (_HOUR < 24 * 65) | (_HOUR >= 24 * 312)
+
+
+def timing_notices(
+    path: Path,
+    values: FloatArray,
+    weather: Weather,
+    column: Column,
+    quantity: Quantity,
+    reading: Reading,
+) -> list[str]:
+    """Notices of a doubtful timing. One that cannot be true is refused.
+
+    Warm-up and the axis move a collector's day by up to an hour, but not the clouds in it. So
+    the clouds give the timing wherever the file was made from this weather.
+    """
+    name, keys = quantity.name, quantity.keys
+    night = weather.sun()[2] < np.sin(np.radians(_NIGHT_DEG))
+    at_night = values[night].sum() / values.sum()
+    ours, theirs = _clouds(weather.dni_w_m2), _clouds(values)
+    lag_h, likeness = _best_lag(theirs, ours)
+    cloudy = ours.std() > _CLOUDLESS * weather.dni_w_m2.mean()
+    follows = cloudy and likeness > _SAME_CLOUDS
+    notices, fault = [], ""
+
+    if follows and abs(lag_h) > 24:
+        raise InputError(
+            f"{path}: the {name} follows the weather's DNI, but {abs(lag_h) / 24:.0f} days "
+            f"{'later' if lag_h > 0 else 'earlier'}. Start the rows on 1 January, or give their "
+            "true dates."
+        )
+    if follows:
+        seasons = [_best_lag(theirs * part, ours) for part in (_MIDYEAR, _YEAR_END)]
+        clock = abs(seasons[0][0] - seasons[1][0]) == 1
+        late_h, than = float(lag_h), "the weather's DNI"
+    else:
+        late_h, than = _later_h(values, weather.dni_w_m2), "the daylight"
+        clock = False
+        doubtful = abs(late_h) > _OFF_CENTRE_H * (1 if cloudy else 2) or at_night > _NOTED_AT_NIGHT
+        late_h = round(late_h) if doubtful else 0
+        if cloudy:
+            notices.append(
+                f"The {name} does not follow the weather's DNI from day to day, so it was made "
+                "from other weather. It is used as it is; if you have that weather, set "
+                "weather.file to it."
+            )
+    if clock:
+        stamps = "" if column.stamped else "add a time column and "
+        fault = (
+            f"The {name} moves by an hour between summer and winter, as in clock time. Check the "
+            f"file's zone: {stamps}set {keys}.timezone."
+        )
+    elif late_h:
+        fault = (
+            f"The {name} comes {abs(late_h):g} hour(s) {'later' if late_h > 0 else 'earlier'} than "
+            f"{than}. {_fix(int(late_h), weather, column, keys, reading)}"
+        )
+    if at_night > _NOTED_AT_NIGHT:
+        fault = f"{at_night:.1%} of the {name} falls at night. " + (
+            fault or f"Check {keys}.column, and that the file is for this site and has no storage."
+        )
+    if at_night > _REFUSED_AT_NIGHT or (follows and abs(lag_h) > 1):
+        raise InputError(f"{path}: {fault}")
+    return notices + [fault] * bool(fault)
+
+
+def _fix(late_h: int, weather: Weather, column: Column, keys: str, reading: Reading) -> str:
+    shift = f"{keys}.time_shift_minutes = {reading.time_shift_minutes - 60 * late_h:g}"
+    causes = []
+    from_utc_h = abs((late_h + weather.utc_offset + 12) % 24 - 12)
+    unzoned = np.isnan(column.timeline.offset_h).all() and not column.zone
+    if unzoned and from_utc_h < (1.1 if abs(late_h) > 2 else 0.6):
+        causes.append(f'if the file is in UTC, set {keys}.timezone = "UTC"')
+    if column.stamped and (late_h, column.label) in ((1, "start"), (-1, "end")):
+        label = "end" if late_h > 0 else "start"
+        causes.append(f'if stamps name each hour\'s {label}, set {keys}.time_label = "{label}"')
+    text = "; ".join([*causes, f"{'else' if causes else 'if that is a fault,'} set {shift}."])
+    return text[0].upper() + text[1:]
+
+
+def _clouds(values: FloatArray) -> FloatArray:
+    """Each hour less the mean of that time of day over the fortnight around it."""
+    days = values.reshape(DAYS_PER_YEAR, 24)
+    usual = np.mean([np.roll(days, shift, axis=0) for shift in range(-7, 8)], axis=0)
+    return np.asarray((days - usual).ravel())
+
+
+def _best_lag(one: FloatArray, other: FloatArray) -> tuple[int, float]:
+    """The hours by which `one` is later, round the year, and the correlation at that lag."""
+    products = np.fft.irfft(np.fft.rfft(one) * np.fft.rfft(other).conj())
+    lag_h, half = int(products.argmax()), HOURS_PER_YEAR // 2
+    norm = max(float(np.linalg.norm(one) * np.linalg.norm(other)), 1e-12)
+    return (lag_h + half) % HOURS_PER_YEAR - half, float(products[lag_h] / norm)
+
+
+def _later_h(one: FloatArray, other: FloatArray) -> float:
+    """By how much the centre of one's day is later."""
+    turn = np.exp(2j * np.pi * _HOUR / 24)
+    return float(np.angle((one @ turn) * np.conj(other @ turn)) * 12 / np.pi)
