@@ -24,6 +24,7 @@ _HEAT = Quantity(
     least_peak=5,
     highest=1400,  # sunlight above the atmosphere
     per="the aperture in m² that it is for",
+    is_from_beam=True,
 )
 _PV = Quantity(
     "PV output",
@@ -45,7 +46,7 @@ _DEMAND = Quantity(
     least_peak=0,
     highest=2e6,  # more than any grid carries
 )
-_USUAL_SHARES_OF_DNI = 0.2, 0.85
+_USUAL_SHARES_OF_DNI = 0.15, 0.85
 
 
 @dataclass(frozen=True)

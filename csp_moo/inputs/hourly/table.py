@@ -81,6 +81,8 @@ def _header(table: Table, keys: str) -> tuple[Row | None, dict[int, str]]:
         "has no rows of numbers. Give a table of time and value, or one column of 8,760 values. "
         f"If it has a time that is not recognised, set {keys}.time_columns.",
     )
+    if header is None and table.head[0].cells == ["", "0"]:  # a pandas series with no name
+        return table.head[0], {}
     # Under the name of a lone column, its unit passes for the header.
     above = [row for row in valued.head if header and row.line < header.line]
     if len(names) == 1 and above and re.fullmatch(r"\W*\S{1,9}\W*", names[0]) and unit_in(names[0]):
@@ -97,21 +99,31 @@ def _choice(
     keys: str,
 ) -> tuple[int, str]:
     """The column that holds the values, and its name."""
-    found = number_columns(table, header, names, time)
-    if time is None and len(found) > 1:
-        sample = Sample.of(header, table.after(header))
-        found = {i: n for i, n in found.items() if unit_in(n) or not sample.doubtful(i)} or found
-        found = {i: n for i, n in found.items() if not _rises_by_one(sample.counts(i))} or found
+    found, sample = (
+        number_columns(table, header, names, time),
+        Sample.of(header, table.after(header)),
+    )
+    counters = [index for index in sample.names if _counts_rows(sample.counts(index))]
+    measured = [index for index, name in found.items() if unit_in(name)]
+    if time is None:
+        found = {
+            index: name
+            for index, name in found.items()
+            if index in measured or not (index in counters or sample.doubtful(index))
+        } or found
     if not found:
         raise InputError(f"{table.path} has no column of numbers beside its time. Add one.")
     index = pick_column(table.path, found, reading.column, f"{keys}.column")
     if time is None:
-        refuse_unread_times(table, header, index, f"{keys}.time_columns")
+        refuse_unread_times(table, header, index, *counters, *measured, key=f"{keys}.time_columns")
     return index, found[index]
 
 
-def _rises_by_one(counts: list[float]) -> bool:
-    return len(counts) > 25 and bool((np.diff(counts) == 1).all())
+def _counts_rows(counts: list[float]) -> bool:
+    """Whether a column counts on from 0 or 1, or round the day, and so adds nothing to the order."""
+    if len(counts) <= 25 or counts[0] > 1:
+        return False
+    return bool((np.diff(counts) % 24 == 1).all())
 
 
 def _stamped(

@@ -36,7 +36,9 @@ class Unit(NamedTuple):
 
 def unit_in(name: str) -> Unit | None:
     """The unit that a text states. One in brackets counts first, and else the last."""
-    text = unicodedata.normalize("NFKC", name[:300]).lower().replace("−", "-")
+    text = re.sub(r"(?<=[a-z]{2})(?=[kMG]W)", " ", name[:300])
+    text = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
+    text = re.sub(r"/ ?\(?hr?[ .*·/-](m\^?2)", r"/\1/h", text)  # as TRNSYS has it
     bracketed = re.findall(r"[(\[][^)\]]*[)\]]", text)
     # "100 MW plant" gives a size, and no unit.
     parts = (re.sub(r"(?<=\d) ?[kmg]w[a-z]*\b(?! ?/)", "", p) for p in (*bracketed[::-1], text))

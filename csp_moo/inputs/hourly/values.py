@@ -30,6 +30,7 @@ class Quantity:
     highest: float
     per: str = ""  # what a total is divided by
     per_scale: float = 1  # from that to m² or W
+    is_from_beam: bool = False  # and so no more than the DNI
 
 
 def in_our_unit(

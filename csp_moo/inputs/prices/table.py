@@ -124,13 +124,13 @@ def _is_named_as_price(name: str) -> bool:
 
 
 def refuse_unread_times(
-    table: Table, header: Row | None, value: int | None, key: str = _TIME_KEY
+    table: Table, header: Row | None, *known: int | None, key: str = _TIME_KEY
 ) -> None:
     """A column that may be time must not leave a bare column, which is joined by row."""
     sample = Sample.of(header, table.after(header))
     row = sample.rows[len(sample.rows) // 2]
     for index, name in sample.names.items():
-        if index != value and sample.doubtful(index):
+        if index not in known and sample.doubtful(index):
             name = name or f"column {index + 1}"
             raise InputError(
                 f"{table.where(row.line)}: {quoted(row.cell(index))} in {quoted(name)} is no date "
