@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from csp_moo.api import evaluate, optimize
     from csp_moo.opening import load_result, load_scenario
     from csp_moo.studies.comparison import compare
+    from csp_moo.studies.problem import problem
     from csp_moo.studies.risk import risk
     from csp_moo.studies.sensitivity import sensitivity, sweep
 
@@ -21,6 +22,7 @@ _HOMES = {
     "evaluate": "api",
     "load_result": "opening",
     "compare": "studies.comparison",
+    "problem": "studies.problem",
     "risk": "studies.risk",
     "sensitivity": "studies.sensitivity",
     "sweep": "studies.sensitivity",
@@ -34,6 +36,7 @@ __all__ = [
     "load_scenario",
     "optimize",
     "plots",
+    "problem",
     "risk",
     "sensitivity",
     "sweep",

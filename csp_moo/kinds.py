@@ -1,4 +1,4 @@
-"""The kinds of study. Each is a package with `settings`, `study` and `report`, loaded on use."""
+"""The kinds of study. Each has a package with `study` and `report`, loaded on use."""
 
 from importlib import import_module
 from typing import Any
@@ -8,10 +8,10 @@ from csp_moo.results.blocks import Block
 from csp_moo.scenario.base import Scenario
 
 _KINDS = {
-    "trough": ("csp_moo.design", "TroughScenario"),
-    "heliostats": ("csp_moo.heliostats", "HeliostatScenario"),
-    "wind": ("csp_moo.wind", "WindScenario"),
-    "aiming": ("csp_moo.aiming", "AimingScenario"),
+    "trough": ("csp_moo.design", "plants.TroughScenario"),
+    "heliostats": ("csp_moo.heliostats", "settings.HeliostatScenario"),
+    "wind": ("csp_moo.wind", "settings.WindScenario"),
+    "aiming": ("csp_moo.aiming", "settings.AimingScenario"),
 }
 NAMES = tuple(_KINDS)
 
@@ -20,8 +20,8 @@ def scenario_type(kind: object) -> type[Scenario]:
     """The settings of a kind."""
     if kind not in NAMES:
         raise InputError(f"kind = {quoted(kind)} is unknown. {did_you_mean(str(kind), NAMES)}")
-    package, name = _KINDS[str(kind)]
-    return getattr(import_module(f"{package}.settings"), name)
+    module, _, name = ".".join(_KINDS[str(kind)]).rpartition(".")
+    return getattr(import_module(module), name)
 
 
 def study(scenario: Scenario) -> Any:

@@ -21,7 +21,7 @@ from csp_moo.design.score import simulate
 from csp_moo.dispatch import dp, milp, rule
 from csp_moo.dispatch.problem import Before, Limits
 from csp_moo.dispatch.replay import InfeasibleSchedule, replay
-from csp_moo.scenario.plant import FieldSettings, StorageSettings
+from csp_moo.scenario.plant import TroughSettings, StorageSettings
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 ROUNDING = 1e-3  # in money, on windows that earn some 100,000
@@ -50,7 +50,7 @@ def test_replay():
 
 @pytest.mark.parametrize(("follow", "pumps_mw"), [(False, [10, 10]), (True, [10 * 0.2835, 0])])
 def test_net_power_and_the_heat_that_is_pumped(follow, pumps_mw):
-    field = FieldSettings(
+    field = TroughSettings(
         optical_efficiency=1,
         cleanliness=1,
         receiver_loss_w_m2_k2=0,

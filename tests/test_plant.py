@@ -18,9 +18,9 @@ from csp_moo.plant.trough import (
     optical_efficiency,
     rated_heat_w_m2,
 )
-from csp_moo.scenario.plant import BlockSettings, FieldSettings, StorageSettings
+from csp_moo.scenario.plant import BlockSettings, TroughSettings, StorageSettings
 
-FIELD = FieldSettings()
+FIELD = TroughSettings()
 PEAK = 0.78 * 0.98
 RATED_HEAT_MW = 110 / 0.385
 # At 20 °C the difference is 322 K: 48.7315 from the receivers, and 10.6373 from the piping.
@@ -223,7 +223,7 @@ def test_a_users_temperature_curve_is_held_only_where_they_say():
 
 
 def test_an_incidence_curve_that_rises_again_stays_at_zero():
-    field = FieldSettings(incidence_curve=(1, -0.0366667, 0.000333333))  # zero at 50° and 60°
+    field = TroughSettings(incidence_curve=(1, -0.0366667, 0.000333333))  # zero at 50° and 60°
     assert optical_efficiency(sun_at([40, 55, 80], 180), 0, field).astype(bool).tolist() == [
         1,
         0,
@@ -240,4 +240,4 @@ def test_the_other_default_curves_keep_rising_wherever_they_can_be_used():
     roomy, air_c = BlockSettings(max_heat_load=3), np.array([60.0])
     line, curved = (kind(roomy, 110, air_c).max_heat_mw for kind in (Block, CurvedBlock))
     assert curved == pytest.approx(line, rel=0.025)
-    assert "is for oil" in field_notices(FieldSettings(fluid_temperature_c=430))[0]
+    assert "is for oil" in field_notices(TroughSettings(fluid_temperature_c=430))[0]

@@ -7,16 +7,18 @@ from typing import Self
 import numpy as np
 
 from csp_moo.arrays import DAYS_PER_YEAR, FloatArray, IntArray
-from csp_moo.design.design import Design
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.keys import with_keys
+from csp_moo.design.plant import Plant
+from csp_moo.design.settings import PlantScenario
 from csp_moo.dispatch import dp
 from csp_moo.dispatch.problem import Limits, Problem
 from csp_moo.dispatch.typical_days import cluster
 from csp_moo.dispatch.windows import Windows
 from csp_moo.errors import InputError
 from csp_moo.plant.block import Block, CurvedBlock, part_load_table
+from csp_moo.plant.collector import Collector, Site
 from csp_moo.plant.storage import Store
-from csp_moo.plant.trough import FieldYear, rated_heat_w_m2
+from csp_moo.scenario.variables import Design
 
 # Solar multiples and storage hours of the plants on which typical days are judged.
 _REFERENCE_PLANTS = ((1.3, 1.0), (2.0, 5.0), (3.0, 11.0))
@@ -26,74 +28,80 @@ _REFERENCE_PLANTS = ((1.3, 1.0), (2.0, 5.0), (3.0, 11.0))
 class Case:
     """A scenario with its 8,760 hours, its horizon, and any typical days as `labels`."""
 
-    scenario: TroughScenario
-    field: FieldYear
-    temperature_c: FloatArray
+    scenario: PlantScenario
+    site: Site
+    collector: Collector
     price: FloatArray
     start_hour: int
     horizon: str
     labels: IntArray | None = None
 
     @classmethod
-    def of(
-        cls,
-        scenario: TroughScenario,
-        sun: FloatArray,
-        dni_w_m2: FloatArray,
-        temperature_c: FloatArray,
-        price: FloatArray,
-    ) -> Self:
+    def of(cls, scenario: PlantScenario, site: Site, price: FloatArray) -> Self:
         """Check that the plant can work here at all, and find when its windows start."""
-        if rated_heat_w_m2(scenario.field) <= 0:
-            raise InputError("The field loses more heat than it absorbs. Check the field section.")
+        fixed = {key: low for key, (low, high) in scenario.variables.keyed().items() if low == high}
+        scenario = with_keys(scenario, fixed)
+        collector = scenario.collector(site)
         if part_load_table(scenario.block.part_load_curve)[0].max(initial=0) < 1:
             raise InputError(
                 "block.part_load_curve should stay positive, with heat rising in load."
             )
-        field = FieldYear.under(sun, dni_w_m2, temperature_c, scenario.field)
-        delivering = np.flatnonzero(field.heat_w_m2(0).reshape(-1, 24).any(axis=0))
+        plain = collector.plain(2 * scenario.block.rated_mw / scenario.block.efficiency)
+        delivering = np.flatnonzero(collector.field(plain).heat_w_m2.reshape(-1, 24).any(axis=0))
         if not len(delivering):
             raise InputError(
-                f"The site has no usable sun: with {dni_w_m2.sum() / 1000:,.0f} kWh/m² of DNI a "
-                f"year and a peak of {dni_w_m2.max():.0f} W/m², the field never delivers heat. "
-                "Check the weather file, its site and time zone, and field.min_dni_w_m2."
+                f"The site has no usable sun: with {site.dni_w_m2.sum() / 1000:,.0f} kWh/m² of DNI "
+                f"a year and a peak of {site.dni_w_m2.max():.0f} W/m², the field never delivers "
+                "heat. Check the weather file, its site and time zone, and the field section."
             )
         start_hour = scenario.dispatch.window_start_hour
         start_hour = int(delivering[0]) if start_hour is None else start_hour
         # Until typical days have passed their check, only the year is known to be right.
         horizon = "year" if scenario.dispatch.horizon == "auto" else scenario.dispatch.horizon
-        return cls(scenario, field, temperature_c, price, start_hour, horizon)
+        return cls(scenario, site, collector, price, start_hour, horizon)
+
+    def changed(self, scenario: PlantScenario, site: Site | None = None) -> Self:
+        """Other settings or another site, with the same prices, horizon and typical days."""
+        if site is None and scenario.field is self.scenario.field:
+            return self if scenario is self.scenario else replace(self, scenario=scenario)
+        site = site or self.site
+        return replace(self, scenario=scenario, site=site, collector=scenario.collector(site))
+
+    def plant(self, design: Design) -> Plant:
+        """A design with its own settings, and its field through the year."""
+        own = self.changed(with_keys(self.scenario, design))
+        return Plant(design, own.scenario, own.collector, own.collector.field(design))
 
     def with_typical_days(self) -> Self:
-        """Cluster once for all designs, on a north-south and an east-west field together."""
-        heats = [self.field.heat_w_m2(azimuth_deg) for azimuth_deg in (0, 90)]
-        return replace(self, labels=self._cluster(heats, self._reference_designs[1]))
+        """Cluster once for all designs, on an ordinary field and those most unlike it together."""
+        middle = self._reference_plants[1]
+        others = map(self.collector.field, self.collector.unlike(middle.design))
+        heats = [field.heat_w_m2 for field in (middle.field, *others)]
+        return replace(self, labels=self._cluster(heats, middle))
 
-    def windows(self, horizon: str, design: Design, heat_w_m2: FloatArray) -> Windows:
-        """The windows in which this design is dispatched."""
+    def windows(self, horizon: str, plant: Plant) -> Windows:
+        """The windows in which this plant is dispatched."""
         if horizon == "year":
             return Windows(self.start_hour)
         if horizon == "days":
             return Windows(self.start_hour, np.arange(DAYS_PER_YEAR))
         if self.scenario.dispatch.clustering == "per_design":
-            return Windows(self.start_hour, self._cluster([heat_w_m2], design))
+            return Windows(self.start_hour, self._cluster([plant.field.heat_w_m2], plant))
         if self.labels is None:
             raise ValueError("call with_typical_days first")
         return Windows(self.start_hour, self.labels)
 
-    def problem(
-        self, design: Design, heat_w_m2: FloatArray, windows: Windows, curved: bool = False
-    ) -> Problem:
+    def problem(self, plant: Plant, windows: Windows, curved: bool = False) -> Problem:
         """The problem of earning most, at the prices that steer the plant."""
-        scenario, settings = self.scenario, self.scenario.block
+        scenario, settings, design = plant.scenario, plant.scenario.block, plant.design
         block_type = CurvedBlock if curved else Block
-        block = block_type(settings, design.block_mw, windows.gather(self.temperature_c))
+        block = block_type(settings, design["block_mw"], windows.gather(self.site.temperature_c))
         netted = scenario.dispatch.net_variable_cost * scenario.finance.variable_cost_per_mwh
         return Problem(
-            field_mw=windows.gather(heat_w_m2) * (design.field_area_m2 / 1e6),
+            field_mw=windows.gather(plant.field.heat_w_m2) * (plant.field.area_m2 / 1e6),
             price=windows.gather(self.price) - netted,
             block=block,
-            store=Store.sized(design.storage_mwh, block.rated_heat_mw, scenario.storage),
+            store=Store.sized(design["storage_mwh"], block.rated_heat_mw, scenario.storage),
             limits=Limits(
                 settings.start_energy_mwh * block.size_factor,
                 settings.start_cost * block.size_factor,
@@ -103,27 +111,32 @@ class Case:
             ),
         )
 
-    def _cluster(self, heats_w_m2: list[FloatArray], design: Design) -> IntArray:
+    def _cluster(self, heats_w_m2: list[FloatArray], plant: Plant) -> IntArray:
         days = Windows(self.start_hour).days
-        features = np.hstack([*map(days, heats_w_m2), days(self.temperature_c)])
+        features = np.hstack([*map(days, heats_w_m2), days(self.site.temperature_c)])
         # Days that cannot feed one hour at minimum load all do the same: nothing.
-        block = Block(self.scenario.block, design.block_mw, np.array(20.0))
+        block = Block(plant.scenario.block, plant.design["block_mw"], np.array(20.0))
         best_mwh = np.max([days(heat).sum(axis=1) for heat in heats_w_m2], axis=0)
-        features[best_mwh * design.field_area_m2 / 1e6 < block.min_heat_mw] = 0
+        features[best_mwh * plant.field.area_m2 / 1e6 < block.min_heat_mw] = 0
         settings = self.scenario.dispatch
         count, seed = settings.typical_days, settings.clustering_seed
         return cluster(features, days(self.price), count, seed, self._revenue_error)
 
     @cached_property
-    def _reference_designs(self) -> list[Design]:
+    def _reference_plants(self) -> list[Plant]:
         block_mw = self.scenario.block.rated_mw
         heat_mw = block_mw / self.scenario.block.efficiency
-        area_m2 = heat_mw * 1e6 / rated_heat_w_m2(self.scenario.field)
-        return [Design(m * area_m2, h * heat_mw, 0, 0, 1, block_mw) for m, h in _REFERENCE_PLANTS]
+        return [
+            self.plant(
+                self.collector.plain(multiple * heat_mw)
+                | {"storage_mwh": hours * heat_mw, "block_mw": block_mw}
+            )
+            for multiple, hours in _REFERENCE_PLANTS
+        ]
 
     def _reference_revenues(self, labels: IntArray) -> FloatArray:
-        windows, heat_w_m2 = Windows(self.start_hour, labels), self.field.heat_w_m2(0)
-        problems = [self.problem(design, heat_w_m2, windows) for design in self._reference_designs]
+        windows = Windows(self.start_hour, labels)
+        problems = [self.problem(plant, windows) for plant in self._reference_plants]
         return np.array([windows.annual(p.objective(dp.solve(p))[:, None]) for p in problems])
 
     @cached_property

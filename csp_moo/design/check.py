@@ -1,19 +1,20 @@
-"""What was understood of a trough scenario."""
+"""What was understood of a plant's scenario."""
 
 import calendar
 
 import pandas as pd
 
 from csp_moo.design import wording
+from csp_moo.design.given import summaries
 from csp_moo.design.prepare import prepare, read_inputs
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.settings import PlantScenario
 from csp_moo.finance.cash_flow import assumptions
 from csp_moo.inputs.time.year import hour_starts
 from csp_moo.results.blocks import Grid, Heading, number
 from csp_moo.results.result import Answer, understood
 
 
-def check(scenario: TroughScenario) -> Answer:
+def check(scenario: PlantScenario) -> Answer:
     """Read the inputs and describe them."""
     read = (prepare if scenario.dispatch.horizon == "auto" else read_inputs)(scenario)
     weather, prices = read.weather.summary(), read.prices.summary()
@@ -22,7 +23,8 @@ def check(scenario: TroughScenario) -> Answer:
     dni_kwh_m2 = pd.Series(read.weather.dni_w_m2).groupby(hours.month).sum() / 1000
     decimals = 0 if by_hour.abs().mean().mean() >= 20 else 2
     months = list(calendar.month_abbr[1:])
-    lines = wording.described(scenario, read.case.horizon, weather, prices)
+    inputs = {"weather": weather, "tariff": prices, "given": summaries(read.given)}
+    lines = wording.described(scenario, read.case.horizon, inputs)
     lines["Dispatch days"] = f"start at {read.case.start_hour:02}:00"
     tariff = prices | {"currency": scenario.tariff.currency, "hourly_price": read.prices.per_mwh}
     data = {"weather": weather, "tariff": tariff, "window_start_hour": read.case.start_hour}

@@ -2,13 +2,18 @@
 
 from typing import NamedTuple
 
+from csp_moo.scenario.variables import GLOSSARY
+
 
 class Column(NamedTuple):
-    """How a column is shown. `{c}` in a unit stands for the currency."""
+    """How a column is shown. `{c}` in a unit stands for the currency.
+
+    With no `decimals`, it gets four digits.
+    """
 
     name: str
     unit: str
-    decimals: int
+    decimals: int | None
     meaning: str = ""
 
     def label(self, currency: str) -> str:
@@ -16,14 +21,7 @@ class Column(NamedTuple):
         return f"{self.name} [{self.unit.replace('{c}', currency)}]" if self.unit else self.name
 
 
-VARIABLES = {
-    "field_area_m2": Column("Field area", "m²", 0, "Net aperture"),
-    "storage_mwh": Column("Storage", "MWh", 0, "Thermal capacity"),
-    "azimuth_1_deg": Column("Axis 1", "°", 1, "0 is north-south, 45 northeast-southwest"),
-    "azimuth_2_deg": Column("Axis 2", "°", 1, "The same for the second sub-field"),
-    "split": Column("Split", "share on axis 1", 2, "Share of the area in the first sub-field"),
-    "block_mw": Column("Block", "MW", 0, "Rated gross power"),
-}
+VARIABLES = {key: Column(*variable[:3]) for key, variable in GLOSSARY.items()}
 FIGURES = {
     "net_energy_gwh": Column("Net energy", "GWh/year", 1, "Energy dispatch, first year"),
     "lcoe_per_mwh": Column("LCOE", "{c}/MWh", 1, "Energy dispatch; real, before tax"),
@@ -47,6 +45,10 @@ FIGURES = {
     "solar_multiple": Column("Solar multiple", "", 2, "Rated field heat over rated block heat"),
     "storage_hours": Column("Storage time", "h", 1, "Capacity over rated block heat"),
     "capacity_factor_pct": Column("Capacity factor", "%", 1, "Net energy over rated gross power"),
+}
+ALWAYS_STORED = tuple(FIGURES)  # results of format 1 have no others
+FIGURES |= {
+    "land_area_m2": Column("Land", "m²", 0, "All that the plant takes up"),
 }
 YEAR_FIGURES = {
     f"year_{key}": FIGURES[key]._replace(
@@ -74,24 +76,6 @@ COMPARED = {
 }
 
 
-class Objective(NamedTuple):
-    """A figure to optimise: `sign` times it is minimised."""
-
-    column: str
-    sign: int
-    title: str
-
-
-OBJECTIVES = {
-    "lcoe": Objective("lcoe_per_mwh", 1, "Least LCOE"),
-    "npv": Objective("npv_million", -1, "Most NPV"),
-    "energy": Objective("net_energy_gwh", -1, "Most energy"),
-    "irr": Objective("irr_pct", -1, "Highest IRR"),
-    "investment": Objective("investment_million", 1, "Least investment"),
-}
-
-
-def objective_name(word: str) -> str:
-    """The short name of an objective, which may also be given by its column."""
-    word = word.strip().lower().replace(" ", "_")
-    return next((n for n, o in OBJECTIVES.items() if word in (o.column, o.column[:10])), word)
+def column_of(key: str) -> Column:
+    """A variable or a figure. A variable that is a key of the plant goes by that key."""
+    return COLUMNS.get(key) or COMPARED.get(key) or Column(key, "", None)

@@ -1,27 +1,54 @@
 """The design space, and the local search for each end of the front."""
 
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.design.case import Case
-from csp_moo.design.columns import OBJECTIVES
-from csp_moo.design.design import Design
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import column_of
+from csp_moo.design.keys import is_whole
+from csp_moo.scenario.variables import GLOSSARY, Design
 from csp_moo.design.goals import violation
 from csp_moo.design.score import Row, search_row
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.settings import PlantScenario
 from csp_moo.search.polish import descend
 from csp_moo.search.space import Space
 
 
-def design_space(scenario: TroughScenario) -> Space:
-    """The scenario's variables. An axis wraps if its range is a whole half turn."""
+@dataclass(frozen=True)
+class DesignSpace(Space):
+    """A space whose variables have `names`, and of which some take `whole` numbers only."""
+
+    names: tuple[str, ...]
+    whole: tuple[str, ...]
+
+    def design(self, genes: FloatArray) -> Design:
+        """The design that genes stand for."""
+        return self.named(self.values(genes))
+
+    def named(self, values: Iterable[float]) -> Design:
+        """The design that has these values."""
+        design = dict(zip(self.names, map(float, values), strict=True))
+        return design | {name: float(round(design[name])) for name in self.whole}
+
+    def genes_of(self, design: Mapping[str, Any]) -> FloatArray:
+        """The genes of a design or a row, or the nearest that are in the box."""
+        return self.genes(np.array([design[name] for name in self.names], dtype=float))
+
+
+def design_space(scenario: PlantScenario) -> DesignSpace:
+    """The scenario's variables. One wraps if its range is its whole period."""
     ranges = scenario.ranges()
     lowest, highest = np.array(list(ranges.values())).T
-    is_axis = np.array([name.startswith("azimuth") for name in ranges])
-    paired = np.isin(list(ranges), ["field_area_m2", "storage_mwh"])
-    return Space(lowest, highest, is_axis & (highest - lowest == 180), paired)
+    known = {name: GLOSSARY[name] for name in ranges if name in GLOSSARY}
+    wraps = [n in known and high - low == known[n].period for n, (low, high) in ranges.items()]
+    paired = [name in known and known[name].paired for name in ranges]
+    whole = tuple(name for name in ranges if is_whole(scenario, name))
+    return DesignSpace(lowest, highest, np.array(wraps), np.array(paired), tuple(ranges), whole)
 
 
 def rank(objective: Any, violation: Any) -> FloatArray:
@@ -29,26 +56,19 @@ def rank(objective: Any, violation: Any) -> FloatArray:
     return np.where(violation > 0, 1e15 * (1 + violation), objective)
 
 
-def polish_starts(space: Space, values: FloatArray) -> list[FloatArray]:
-    """The best design, and its size with the other orientations that can be local optima."""
-    best = Design(*values)
-    designs = [
-        best,
-        best._replace(azimuth_1_deg=0, azimuth_2_deg=85, split=0.7),
-        best._replace(azimuth_1_deg=85, azimuth_2_deg=0, split=0.7),
-        best._replace(azimuth_1_deg=0, azimuth_2_deg=0, split=0.7),
-    ]
-    starts = (space.genes(np.array(design)) for design in designs)
+def polish_starts(scenario: PlantScenario, best: Design) -> list[FloatArray]:
+    """The genes of the best design, and of the others of its size that can be local optima."""
+    starts = map(design_space(scenario).genes_of, [best, *scenario.variables.alternatives(best)])
     return list({start.tobytes(): start for start in starts}.values())
 
 
 def polish_rows(case: Case, item: list[Any]) -> list[Row]:
     """Every design on one descent. The item is its objective, start, first step and budget."""
     name, start, step, budget = item
-    space, objective, rows = design_space(case.scenario), OBJECTIVES[name], []
+    space, objective, rows = design_space(case.scenario), objective_of(name), []
 
     def cost(genes: FloatArray) -> float:
-        rows.append(search_row(case, space.values(genes)))
+        rows.append(search_row(case, space.design(genes)))
         missed = violation(case.scenario.search, rows[-1])
         return float(rank(objective.sign * rows[-1][objective.column], missed))
 

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.design import wording
-from csp_moo.design.design import Design
 from csp_moo.design.prepare import Prepared
 from csp_moo.design.recommended import error_notices
 from csp_moo.design.score import Operation, Outcome
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.settings import PlantScenario
 from csp_moo.inputs.time.year import hour_starts
 from csp_moo.results.blocks import Block
 from csp_moo.results.folder import as_csv
@@ -23,15 +22,14 @@ from csp_moo.results.result import Output
 class Evaluation(Output):
     """A design's figures and tables. Each figure is also an attribute, such as `npv_million`."""
 
-    scenario: TroughScenario
+    scenario: PlantScenario
     _prepared: Prepared
-    _design: Design
     _outcome: Outcome
 
     @property
     def figures(self) -> dict[str, Any]:
         """The variables and figures, with the keys of `front.csv`."""
-        return self._design._asdict() | self._outcome.figures
+        return self._outcome.plant.design | self._outcome.figures
 
     @property
     def notices(self) -> list[str]:  # type: ignore[override]
@@ -65,24 +63,18 @@ class Evaluation(Output):
     @property
     def energy_flow(self) -> pd.Series:
         """From sunlight on the aperture, through each loss, to net energy [GWh/year]."""
-        design, total = self._design, self.hourly.sum() / 1e3
-        gwh_per_wh_m2 = design.field_area_m2 / 1e9
-        sunlight = self._prepared.weather.dni_w_m2.sum() * gwh_per_wh_m2
-        absorbed_w_m2 = self._prepared.case.field.absorbed_w_m2(
-            design.azimuth_1_deg, design.azimuth_2_deg, design.split
-        )
+        plant, total = self._outcome.plant, self.hourly.sum() / 1e3
+        collected = plant.collector.stages_wh_m2(plant.design)
         used = total["block_heat_mw"] + total["start_heat_mw"]
-        stages = {
-            "Sunlight": sunlight,
-            "Optics": absorbed_w_m2.sum() * gwh_per_wh_m2,
-            "Heat loss": total["field_heat_mw"],
+        stages = {name: wh_m2 * plant.field.area_m2 / 1e9 for name, wh_m2 in collected.items()}
+        stages |= {
             "Defocused": total["field_heat_mw"] - total["defocused_mw"],
             "Storage": used,
             "Power block": total["gross_mw"],
             "Own use": total["gross_mw"] - total["own_consumption_mw"],
             "Outages": total["net_mw"],
         }
-        losses = pd.Series(stages).diff().fillna(sunlight)
+        losses = pd.Series(stages).diff().fillna(stages["Sunlight"])
         return pd.concat([losses, pd.Series({"Net energy": total["net_mw"]})]).rename("gwh")
 
     def _hours(self, operation: Operation) -> pd.DataFrame:
@@ -123,4 +115,4 @@ class Evaluation(Output):
         raise AttributeError(f"an evaluation has no attribute {name!r}")
 
     def __repr__(self) -> str:
-        return f"<Evaluation of {self._design}>"
+        return f"<Evaluation of {self._outcome.plant.design}>"

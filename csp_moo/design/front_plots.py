@@ -7,41 +7,35 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from csp_moo.design.columns import COLUMNS, OBJECTIVES, objective_name
-from csp_moo.design.result import TroughResult
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import column_of, COLUMNS
+from csp_moo.design.result import PlantResult
 from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.results.drawing import BLUE, COLOURS, GREY, MARKERS, axes, legend_above, literal
 
 
-def column(word: str) -> str:
-    """The column that an objective's or a column's name means."""
-    name = objective_name(word)
-    key = OBJECTIVES[name].column if name in OBJECTIVES else name
-    if key not in COLUMNS:
-        raise InputError(f"{quoted(word)} is no column of a front. {did_you_mean(word, COLUMNS)}")
-    return key
-
-
-def default_axes(result: TroughResult) -> list[str]:
+def default_axes(result: PlantResult) -> list[str]:
     """The objectives' columns, with a measure of size first, as it suits the horizontal axis."""
-    order = ("energy", "investment", "npv", "lcoe", "irr")
-    return [OBJECTIVES[n].column for n in order if n in result.scenario.search.objectives]
+    last = ["npv_million", "lcoe_per_mwh", "irr_pct"]
+    columns = [objective.column for objective in result.scenario.search.wanted]
+    order = dict.fromkeys(["net_energy_gwh", "investment_million", *columns])
+    return [key for key in (*(key for key in order if key not in last), *last) if key in columns]
 
 
 def _axes(ax: Axes | None, x: str, y: str, currency: str) -> Axes:
-    ax = axes(ax, COLUMNS[x].label(currency), COLUMNS[y].label(currency))
+    ax = axes(ax, column_of(x).label(currency), column_of(y).label(currency))
     for axis, key in ((ax.xaxis, x), (ax.yaxis, y)):
-        if key == "field_area_m2":
+        if key.endswith("area_m2"):
             axis.set_major_formatter(EngFormatter(sep=""))
     return ax
 
 
 def front(
-    result: TroughResult, x: str | None = None, y: str | None = None, ax: Axes | None = None
+    result: PlantResult, x: str | None = None, y: str | None = None, ax: Axes | None = None
 ) -> Axes:
     """The front in two of its columns, with the best designs marked."""
     first, second, *_ = default_axes(result)
-    x, y = column(x or first), column(y or second)
+    x, y = result.column(x or first), result.column(y or second)
     ax = _axes(ax, x, y, result.scenario.tariff.currency)
     ax.scatter(result.front[x], result.front[y], s=16, color=GREY, label="Front")
     styles = zip(result.highlights().items(), COLOURS, MARKERS, strict=False)
@@ -51,7 +45,7 @@ def front(
     return ax
 
 
-def along_front(result: TroughResult, variable: str, ax: Axes | None = None) -> Axes:
+def along_front(result: PlantResult, variable: str, ax: Axes | None = None) -> Axes:
     """How one variable changes from one end of the front to the other."""
     ax = front(result, y=variable, ax=ax)
     if (
@@ -64,13 +58,14 @@ def along_front(result: TroughResult, variable: str, ax: Axes | None = None) -> 
 
 
 def fronts(
-    results: Mapping[str, TroughResult],
+    results: Mapping[str, PlantResult],
     x: str = "energy",
     y: str = "npv",
     ax: Axes | None = None,
 ) -> Axes:
     """Several fronts, by name, laid over each other."""
-    x, y = column(x), column(y)
+    for result in results.values():
+        x, y = result.column(x), result.column(y)
     currency = "/".join(dict.fromkeys(r.scenario.tariff.currency for r in results.values()))
     ax = _axes(ax, x, y, currency)
     handles = [
@@ -81,7 +76,7 @@ def fronts(
     return ax
 
 
-def convergence(result: TroughResult, ax: Axes | None = None) -> Axes:
+def convergence(result: PlantResult, ax: Axes | None = None) -> Axes:
     """The hypervolume of all designs tried so far."""
     table = result.tables["convergence"]
     ax = axes(ax, "Designs tried [count]", "Hypervolume [% of final]")
@@ -90,7 +85,7 @@ def convergence(result: TroughResult, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def projection_pairs(result: TroughResult) -> list[tuple[str, str]]:
+def projection_pairs(result: PlantResult) -> list[tuple[str, str]]:
     """Every pair of objectives."""
     return list(combinations(default_axes(result), 2))
 
@@ -106,7 +101,7 @@ def panels_size(count: int) -> tuple[float, float]:
     return (11.5 if count > 1 else 8, 0.5 + 3.3 * -(-count // 3))
 
 
-def draw_projections(figure: Figure, result: TroughResult) -> None:
+def draw_projections(figure: Figure, result: PlantResult) -> None:
     """The front, seen along each pair of objectives."""
     pairs = projection_pairs(result)
     for (x, y), ax in zip(pairs, panels(figure, len(pairs)), strict=True):

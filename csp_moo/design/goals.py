@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from csp_moo.arrays import FloatArray
-from csp_moo.design.columns import OBJECTIVES
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import column_of
 from csp_moo.design.settings import SearchSettings
 
 _UNDEFINED = 1e3  # the violation of a figure that does not exist, such as the IRR of a pure loss
@@ -14,27 +15,34 @@ _UNDEFINED = 1e3  # the violation of a figure that does not exist, such as the I
 
 def signed_objectives(search: SearchSettings, table: Any) -> FloatArray:
     """A table's objectives, signed so that less is better."""
-    wanted = [OBJECTIVES[name] for name in search.objectives]
-    return np.column_stack([o.sign * np.asarray(table[o.column], dtype=float) for o in wanted])
+    return np.column_stack([o.sign * np.asarray(table[o.column], float) for o in search.wanted])
 
 
-def violations(search: SearchSettings, row: Mapping[str, Any]) -> dict[str, float]:
-    """Each constraint, in words, and by how much it is missed, relative to its limit."""
-    # A plant that uses more than it makes has a negative LCOE, which must not count as cheap.
-    missed = {"a positive net energy": 0.0}
-    if row["net_energy_gwh"] <= 0:
-        missed["a positive net energy"] = _UNDEFINED - row["net_energy_gwh"]
-    for name in search.objectives:
-        column = OBJECTIVES[name].column
-        missed[f"a defined {column}"] = 0.0 if np.isfinite(row[column]) else _UNDEFINED
+def excesses(search: SearchSettings, row: Mapping[str, Any]) -> dict[str, float]:
+    """Each of the scenario's limits, in words, and how far it is passed, relative to itself."""
+    passed = {}
     for column, bounds in search.constraints.items():
         for limit, sign, word in ((bounds.min, -1, "at least"), (bounds.max, 1, "at most")):
             if limit is not None:
                 excess = sign * (row[column] - limit) / (abs(limit) or 1)
-                missed[f"{column} of {word} {limit:g}"] = (
-                    _UNDEFINED if np.isnan(excess) else max(excess, 0.0)
-                )
+                passed[f"{column} of {word} {limit:g}"] = _UNDEFINED if np.isnan(excess) else excess
+    return passed
+
+
+def defects(search: SearchSettings, row: Mapping[str, Any]) -> dict[str, float]:
+    """What any design must have, in words, and how far it is from that."""
+    # A plant that uses more than it makes has a negative LCOE, which must not count as cheap.
+    missed = {"a positive net energy": 0.0}
+    if row["net_energy_gwh"] <= 0:
+        missed["a positive net energy"] = _UNDEFINED - row["net_energy_gwh"]
+    for column, _, _ in search.wanted:
+        missed[f"a defined {column}"] = 0.0 if np.isfinite(row[column]) else _UNDEFINED
     return missed
+
+
+def violations(search: SearchSettings, row: Mapping[str, Any]) -> dict[str, float]:
+    """Each condition, in words, and by how much it is missed."""
+    return defects(search, row) | {text: max(v, 0.0) for text, v in excesses(search, row).items()}
 
 
 def violation(search: SearchSettings, row: Mapping[str, Any]) -> float:

@@ -14,9 +14,10 @@ import pandas as pd
 from csp_moo.arrays import FloatArray
 from csp_moo.design import goals
 from csp_moo.design.case import Case
-from csp_moo.design.columns import YEAR_FIGURES
-from csp_moo.design.design import Design
-from csp_moo.design.ends import design_space, polish_starts, rank
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import column_of, YEAR_FIGURES
+from csp_moo.scenario.variables import Design
+from csp_moo.design.ends import DesignSpace, design_space, polish_starts, rank
 from csp_moo.design.score import Row, npv_million, quick_figures
 from csp_moo.search.front import non_dominated, thin
 from csp_moo.search.polish import descend
@@ -72,10 +73,10 @@ def _instead(fault: str, found_pct: float, limit_pct: float) -> str:
     )
 
 
-def loss_pct(case: Case, values: list[float]) -> float:
+def loss_pct(case: Case, design: Design) -> float:
     """What this design loses through the year against the best nearby, in % of its investment."""
     trial = _Trial(case)
-    return trial.loss_pct(trial.space.genes(np.array(values)), searched=True)
+    return trial.loss_pct(trial.space.genes_of(design), searched=True)
 
 
 class _Trial:
@@ -85,20 +86,18 @@ class _Trial:
         self.case, self.space = case, design_space(case.scenario)
         search = case.scenario.search
         # On windows there are no figures of the year, so their own stand in.
-        limits = {
-            name.removeprefix("year_") if name in YEAR_FIGURES else name: bounds
-            for name, bounds in search.constraints.items()
-        }
-        self.search = search.model_copy(update={"constraints": limits})
+        limits = {name.removeprefix("year_"): limit for name, limit in search.constraints.items()}
+        wanted = tuple(objective_name(name.replace(" year_", " ")) for name in search.objectives)
+        self.search = search.model_copy(update={"constraints": limits, "objectives": wanted})
         self._rows: dict[bytes, Row] = {}
         self._npvs: dict[tuple[bytes, str], float] = {}
 
     def design(self, genes: FloatArray) -> Design:
-        return Design(*self.space.values(genes))
+        return self.space.design(genes)
 
     def row(self, genes: FloatArray) -> Row:
         if (key := genes.tobytes()) not in self._rows:
-            row = self.design(genes)._asdict() | quick_figures(self.case, self.design(genes))
+            row = self.design(genes) | quick_figures(self.case, self.design(genes))
             self._rows[key] = row | {"violation": goals.violation(self.search, row)}
             self._npvs[key, self.case.horizon] = row["npv_million"]
         return self._rows[key]
@@ -127,7 +126,7 @@ class _Trial:
         if not self.space.size:
             return middle
         sized = min(_sizes(self.space, middle), key=self.cost)
-        start = min(polish_starts(self.space, np.array(self.space.values(sized))), key=self.cost)
+        start = min(polish_starts(self.case.scenario, self.design(sized)), key=self.cost)
         return _least(self.space, self.cost, start)
 
     def front(self, best: FloatArray) -> list[FloatArray]:
@@ -173,11 +172,11 @@ def _sizes(space: Space, genes: FloatArray) -> list[FloatArray]:
     return designs
 
 
-def _larger_stores(space: Space, genes: FloatArray) -> list[FloatArray]:
+def _larger_stores(space: DesignSpace, genes: FloatArray) -> list[FloatArray]:
     """A store for a weekend can pay where one for a night and a half does not."""
-    design = Design(*space.values(genes))
+    design = space.design(genes)
     return [
-        space.genes(np.array(design._replace(storage_mwh=factor * design.storage_mwh)))
+        space.genes_of(design | {"storage_mwh": factor * design["storage_mwh"]})
         for factor in (1.2, 1.6, 2.5, 4)
     ]
 

@@ -10,12 +10,14 @@ import pandas as pd
 from csp_moo.arrays import FloatArray
 from csp_moo.design import goals
 from csp_moo.design.case import Case
-from csp_moo.design.columns import OBJECTIVES, VARIABLES
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import column_of
 from csp_moo.design.ends import design_space, polish_rows, polish_starts, rank
 from csp_moo.design.goals import signed_objectives
 from csp_moo.design.recommended import recommended
 from csp_moo.design.score import Row, final_row, quick_row, search_row
-from csp_moo.design.settings import SearchSettings
+from csp_moo.design.settings import PlantScenario, SearchSettings
+from csp_moo.scenario.variables import Design
 from csp_moo.errors import InputError
 from csp_moo.search.evolve import evolve
 from csp_moo.search.front import hypervolume, non_dominated, thin
@@ -54,9 +56,9 @@ def find_front(case: Case, runner: Runner) -> dict[str, pd.DataFrame]:
     _polish(case, runner, log, search.objectives, budget)
     evaluations = log.table()
 
-    best = _feasible_front(search, evaluations)
+    best = _feasible_front(case.scenario, evaluations)
     chosen = best.iloc[thin(signed_objectives(search, best), search.population)]
-    front = _solved_front(case, runner, chosen[list(VARIABLES)].to_numpy().tolist())
+    front = _solved_front(case, runner, chosen[list(case.scenario.ranges())].to_dict("records"))
     return {
         "front": front,
         "evaluations": evaluations,
@@ -70,17 +72,17 @@ def most_npv(case: Case, runner: Runner, tried: pd.DataFrame) -> Row:
     log = _Log(search, tried)
     _polish(case, runner, log, ["npv"], _NPV_CALLS_PER_VARIABLE * design_space(case.scenario).size)
     feasible = log.table().query("violation == 0")
-    best = feasible.loc[feasible["npv_million"].idxmax(), list(VARIABLES)]
-    return runner.map(final_row, case, [best.tolist()])[0]
+    best = feasible.loc[feasible["npv_million"].idxmax(), list(case.scenario.ranges())]
+    return runner.map(final_row, case, [best.astype(float).to_dict()])[0]
 
 
-def _solved_front(case: Case, runner: Runner, designs: list[list[float]]) -> pd.DataFrame:
+def _solved_front(case: Case, runner: Runner, designs: list[Design]) -> pd.DataFrame:
     """The final figures may differ from the search's, so the designs are judged again."""
     search, screened = case.scenario.search, case.scenario.dispatch.method == "screened"
 
     def judged(rows: list[Row]) -> pd.DataFrame:
         table = pd.DataFrame([row | {"violation": goals.violation(search, row)} for row in rows])
-        front = _feasible_front(search, table).drop(columns="violation")
+        front = _feasible_front(case.scenario, table).drop(columns="violation")
         return front.sort_values(["net_energy_gwh", "investment_million"])
 
     # Through the year the DP bounds its own gap, and HiGHS takes a hundred times as long.
@@ -103,13 +105,13 @@ def _solved_front(case: Case, runner: Runner, designs: list[list[float]]) -> pd.
 def _search(case: Case, runner: Runner, log: _Log) -> None:
     search, space = case.scenario.search, design_space(case.scenario)
     if space.size == 0:
-        log.add(runner.map(search_row, case, [space.lowest.tolist()]), "fixed", search.seed, 1)
+        log.add(runner.map(search_row, case, [space.named(space.lowest)]), "fixed", search.seed, 1)
         return
     with runner.stage("Searching", search.population * search.generations * search.runs):
         for seed in range(search.seed, search.seed + search.runs):
 
             def score(genes: FloatArray, generation: int, seed: int = seed) -> Any:
-                rows = runner.map(search_row, case, [space.values(member) for member in genes])
+                rows = runner.map(search_row, case, [space.design(member) for member in genes])
                 batch = log.add(rows, search.algorithm, seed, generation)
                 missed = [list(goals.violations(search, row).values()) for row in rows]
                 return {"F": np.nan_to_num(signed_objectives(search, batch)), "G": np.array(missed)}
@@ -134,11 +136,11 @@ def _polish(
     if space.size == 0 or each_end < 2 * (space.size + 1):
         return
 
-    def best(objective: str) -> FloatArray:
+    def best(objective: str) -> Design:
         table = log.table()
-        wanted = OBJECTIVES[objective]
+        wanted = objective_of(objective)
         costs = rank(wanted.sign * table[wanted.column].to_numpy(), table["violation"].to_numpy())
-        return table[list(VARIABLES)].to_numpy()[costs.argmin()]
+        return space.named(table[list(space.names)].to_numpy()[costs.argmin()])
 
     with runner.stage("Polishing the ends", round(budget)):
         for share, step, wide in (
@@ -147,7 +149,7 @@ def _polish(
         ):
             items = []
             for objective in objectives:
-                starts = polish_starts(space, best(objective))
+                starts = polish_starts(case.scenario, best(objective))
                 starts = starts[: max(1, int(wide * share * each_end / (15 * space.size)))]
                 calls = max(1, int(share * each_end / len(starts)))
                 items += [[objective, start.tolist(), step, calls] for start in starts]
@@ -155,12 +157,12 @@ def _polish(
                 log.add(rows, "polish", search.seed, search.generations + 1)
 
 
-def _feasible_front(search: SearchSettings, table: pd.DataFrame) -> pd.DataFrame:
-    feasible = table[table["violation"] == 0]
+def _feasible_front(scenario: PlantScenario, table: pd.DataFrame) -> pd.DataFrame:
+    search, feasible = scenario.search, table[table["violation"] == 0]
     if feasible.empty:
         nearest = table.loc[table["violation"].idxmin()]
         missed = [text for text, amount in goals.violations(search, nearest).items() if amount]
-        shown = dict.fromkeys([*VARIABLES, "net_energy_gwh", *search.constraints])
+        shown = dict.fromkeys([*scenario.ranges(), "net_energy_gwh", *search.constraints])
         fix = "Relax search.constraints, or widen" if search.constraints else "Check the site and"
         raise InputError(
             f"No design is feasible: none of the {len(table):,} tried meets all conditions. The "
@@ -182,7 +184,7 @@ def _convergence(search: SearchSettings, tried: pd.DataFrame, final: FloatArray)
             "hypervolume": hypervolume(front, final),
         }
         for name, values in zip(search.objectives, front.T, strict=True):
-            wanted = OBJECTIVES[name]
+            wanted = objective_of(name)
             row[f"best_{wanted.column}"] = wanted.sign * values.min() if len(values) else np.nan
         rows.append(row)
     return pd.DataFrame(rows)

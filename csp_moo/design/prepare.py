@@ -6,15 +6,20 @@ from functools import cache
 
 from csp_moo.design.case import Case
 from csp_moo.design.horizon import Verdict, decide
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.settings import PlantScenario
 from csp_moo.inputs.prices.tariff import Prices, hourly_prices
 from csp_moo.inputs.stored import identity, recall
 from csp_moo.inputs.weather.year import Weather, read_weather
-from csp_moo.plant.ranges import block_notices, field_notices
+from csp_moo.plant.ranges import block_notices
+from csp_moo.design.given import read_given
+from csp_moo.inputs.hourly.quantities import Hourly
+from csp_moo.plant.collector import Site
+from csp_moo.scenario.variables import PLANT_SECTIONS
 
 # The settings that each stored input depends on.
 WEATHER, PRICES = ("weather", "tariff.timezone"), ("tariff",)
-TYPICAL_DAYS = ("dispatch", "weather", "tariff", "field", "block", "storage", "finance")
+TYPICAL_DAYS: tuple[str, ...] = ("dispatch", "weather", "tariff", *PLANT_SECTIONS)
+TYPICAL_DAYS += tuple(f"variables.{section}" for section in PLANT_SECTIONS)
 HORIZON = (*TYPICAL_DAYS, "variables", "search.objectives", "search.constraints")
 _recent: dict[str, "Prepared"] = {}
 
@@ -25,6 +30,7 @@ class Prepared:
 
     weather: Weather
     prices: Prices
+    given: dict[str, Hourly]
     case: Case
     verdict: Verdict | None = None
 
@@ -36,13 +42,14 @@ class Prepared:
             *self.weather.notices,
             *self.prices.notices,
             *block_notices(scenario.block, self.weather.temperature_c),
-            *field_notices(scenario.field),
-            *_idle_keys(scenario),
+            *(text for hourly in self.given.values() for text in hourly.notices),
+            *self.case.collector.notices(),
+            *scenario.idle_notices(),
             *([self.verdict.reason] if self.verdict else []),
         ]
 
 
-def read_inputs(scenario: TroughScenario) -> Prepared:
+def read_inputs(scenario: PlantScenario) -> Prepared:
     """Read and check weather and prices. The case has no typical days yet."""
     tariff = scenario.tariff
     weather = recall(
@@ -52,16 +59,14 @@ def read_inputs(scenario: TroughScenario) -> Prepared:
     prices = recall(
         scenario, f"prices {offset_h:g}", PRICES, lambda: hourly_prices(tariff, offset_h)
     )
-    return Prepared(weather, prices, case_of(scenario, weather, prices))
-
-
-def case_of(scenario: TroughScenario, weather: Weather, prices: Prices) -> Case:
-    """The case for these inputs, with no typical days yet."""
+    given = read_given(scenario, weather)
+    values = {key: hourly.values for key, hourly in given.items()}
+    site = Site(weather.sun(), weather.dni_w_m2, weather.temperature_c, values)
     bare = scenario.detached()  # a worker needs the arrays once, and not the readers' classes
-    return Case.of(bare, weather.sun(), weather.dni_w_m2, weather.temperature_c, prices.per_mwh)
+    return Prepared(weather, prices, given, Case.of(bare, site, prices.per_mwh))
 
 
-def prepare(scenario: TroughScenario) -> Prepared:
+def prepare(scenario: PlantScenario) -> Prepared:
     """The inputs and the complete case. The last few are kept, for sliders and loops."""
     key = json.dumps([identity(scenario), scenario.weather.file, bool(scenario.stored)])
     if key not in _recent:
@@ -71,7 +76,7 @@ def prepare(scenario: TroughScenario) -> Prepared:
     return _recent[key]
 
 
-def _with_horizon(scenario: TroughScenario, read: Prepared) -> Prepared:
+def _with_horizon(scenario: PlantScenario, read: Prepared) -> Prepared:
     """Settle `auto`, and find the typical days if the case needs any."""
     settings, case, verdict = scenario.dispatch, read.case, None
 
@@ -88,24 +93,3 @@ def _with_horizon(scenario: TroughScenario, read: Prepared) -> Prepared:
     if case.horizon == "typical_days" and settings.clustering == "per_scenario":
         case = clustered()
     return replace(read, case=case, verdict=verdict)
-
-
-def _idle_keys(scenario: TroughScenario) -> list[str]:
-    """Keys that were changed, but that other settings leave without effect."""
-    dispatch, finance = scenario.dispatch, scenario.finance
-    idle = {
-        "dispatch.typical_days": dispatch.horizon in ("days", "year"),
-        "dispatch.clustering": dispatch.horizon in ("days", "year"),
-        "dispatch.net_variable_cost": dispatch.method == "solar_driven",
-        "block.part_load_curve": dispatch.method != "solar_driven",
-        "block.no_load_heat": dispatch.method == "solar_driven",
-        "block.heat_per_load": dispatch.method == "solar_driven",
-        "finance.depreciation_years": finance.tax_rate == 0,
-        "finance.block_cost_exponent": scenario.variables.block_mw is None,
-    }
-    changed = scenario.model_dump(exclude_defaults=True)
-    return [
-        f"{key} has no effect with the other settings as they are."
-        for key, is_idle in idle.items()
-        if is_idle and key.split(".")[1] in changed.get(key.split(".")[0], {})
-    ]

@@ -7,10 +7,14 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.design.case import Case
-from csp_moo.design.columns import OBJECTIVES, VARIABLES
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import column_of
 from csp_moo.design.goals import signed_objectives
 from csp_moo.design.horizon import MAX_ERROR_PCT, MAX_LOSS_PCT, loss_pct
-from csp_moo.design.settings import VALID, SearchSettings, TroughScenario
+from csp_moo.design.settings import SearchSettings, PlantScenario
+from csp_moo.design.keys import check_ranges, is_whole
+from csp_moo.errors import InputError
+from csp_moo.scenario.variables import is_key
 from csp_moo.results.blocks import number
 from csp_moo.search.front import compromise
 
@@ -22,13 +26,13 @@ def best_row(search: SearchSettings, front: pd.DataFrame, name: str) -> int:
     """The position of the best design for an objective, or of the `compromise`."""
     if name == "compromise":
         return compromise(signed_objectives(search, front))
-    costs = OBJECTIVES[name].sign * front[OBJECTIVES[name].column]
+    costs = objective_of(name).sign * front[objective_of(name).column]
     return int(np.argmin(costs.fillna(np.inf)))
 
 
 def recommended(search: SearchSettings, front: pd.DataFrame) -> dict[str, pd.Series]:
     """The best design for each objective and the compromise, by title."""
-    titles = {name: OBJECTIVES[name].title for name in search.objectives}
+    titles = {name: objective_of(name).title for name in search.objectives}
     titles["compromise"] = "Compromise"
     return {title: front.iloc[best_row(search, front, name)] for name, title in titles.items()}
 
@@ -62,7 +66,7 @@ def loss_notices(case: Case, front: pd.DataFrame) -> list[str]:
     lost_million = front["year_npv_million"].max() - best["year_npv_million"]
     lost_pct = 100 * lost_million / max(best["investment_million"], 1e-9)
     if case.scenario.dispatch.horizon != "auto":  # whose check has looked beyond the front
-        lost_pct = max(lost_pct, loss_pct(case, best[list(VARIABLES)].tolist()))
+        lost_pct = max(lost_pct, loss_pct(case, best[list(case.scenario.ranges())].to_dict()))
     if lost_pct <= MAX_LOSS_PCT:
         return []
     return [
@@ -76,7 +80,7 @@ def _windows(row: Mapping[str, Any]) -> str:
     return "separate days" if row["horizon"] == "days" else "typical days"
 
 
-def bound_notices(scenario: TroughScenario, designs: Designs) -> list[str]:
+def bound_notices(scenario: PlantScenario, designs: Designs) -> list[str]:
     """Designs at an end of a range that could be wider."""
     notices = []
     for name, (low, high) in scenario.ranges().items():
@@ -85,7 +89,7 @@ def bound_notices(scenario: TroughScenario, designs: Designs) -> list[str]:
             titles = [
                 title
                 for title, row in designs.items()
-                if abs(row[name] - end) < near and _matters(name, row)
+                if abs(row[name] - end) < near and scenario.variables.matters(name, row)
             ]
             if titles and _can_widen(scenario, name, end):
                 notices.append(
@@ -95,18 +99,13 @@ def bound_notices(scenario: TroughScenario, designs: Designs) -> list[str]:
     return notices
 
 
-def _matters(name: str, row: Mapping[str, Any]) -> bool:
-    """An axis with next to no area on it may lie anywhere."""
-    shares = {"azimuth_1_deg": row["split"], "azimuth_2_deg": 1 - row["split"]}
-    return shares.get(name, 1) > 0.01
-
-
-def _can_widen(scenario: TroughScenario, name: str, end: float) -> bool:
-    ranges = scenario.ranges()
-    low, high = ranges[name]
-    if name.startswith("azimuth"):
-        return high - low < 180  # half a turn holds every axis
-    if name == "split" and ranges["azimuth_1_deg"] == ranges["azimuth_2_deg"]:
-        beyond = end + (1e-6 if end == high else -1e-6)
-        return 0 < beyond < 1 and not low <= 1 - beyond <= high  # the sub-fields can swap
-    return end not in VALID[name]
+def _can_widen(scenario: PlantScenario, name: str, end: float) -> bool:
+    if not is_key(name):
+        return scenario.variables.can_widen(name, end)
+    step = 1 if is_whole(scenario, name) else 1e-6 * max(abs(end), 1)
+    beyond = end + (step if end == scenario.ranges()[name][1] else -step)
+    try:
+        check_ranges(scenario, {name: (beyond, beyond)})
+    except InputError:
+        return False
+    return True

@@ -1,4 +1,4 @@
-"""The report of a trough study."""
+"""The report of a plant's study."""
 
 from collections import defaultdict
 from functools import partial
@@ -6,18 +6,19 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from csp_moo.design import front_plots, wording
-from csp_moo.design.columns import COLUMNS, FIGURES, YEAR_FIGURES
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import column_of, COLUMNS, FIGURES, YEAR_FIGURES
 from csp_moo.design.design import as_design
 from csp_moo.design.design_plots import draw_design
 from csp_moo.design.evaluation import Evaluation
 from csp_moo.design.prepare import read_inputs
-from csp_moo.design.result import TroughResult
+from csp_moo.design.result import PlantResult
 from csp_moo.design.score import simulate
 from csp_moo.results.blocks import Block, Folded, Heading, Notices, Picture, Widget, number
 from csp_moo.results.drawing import legend_above
 
 
-def sections(result: TroughResult) -> list[Block]:
+def sections(result: PlantResult) -> list[Block]:
     """From the recommendation down to how the search went."""
     scenario = result.scenario
     titles: dict[int, list[str]] = defaultdict(list)
@@ -56,7 +57,7 @@ def sections(result: TroughResult) -> list[Block]:
     ]
 
 
-def _honesty(result: TroughResult) -> list[str]:
+def _honesty(result: PlantResult) -> list[str]:
     """How far the windows' figures are from those of the continuous year."""
     method = wording.method(result.scenario, result.horizon)
     reason = result.record.get("horizon", {}).get("reason")
@@ -73,17 +74,19 @@ def _honesty(result: TroughResult) -> list[str]:
     ]
 
 
-def _explorer(result: TroughResult, titles: dict[int, list[str]]) -> Widget:
+def _explorer(result: PlantResult, titles: dict[int, list[str]]) -> Widget:
     scenario, front = result.scenario, result.front
     variables, objectives = wording.shown_variables(scenario), front_plots.default_axes(result)
+    year = () if result.horizon == "year" else YEAR_FIGURES
     columns = [
         {
             "key": key,
-            "label": COLUMNS[key].label(scenario.tariff.currency),
+            "label": column_of(key).label(scenario.tariff.currency),
             "values": front[key],
-            "texts": [number(value, COLUMNS[key].decimals) for value in front[key]],
+            "texts": [wording.text(key, {key: value}) for value in front[key]],
         }
-        for key in (*variables, *FIGURES, *(() if result.horizon == "year" else YEAR_FIGURES))
+        for key in dict.fromkeys([*variables, *FIGURES, *year, *objectives])
+        if key in front
     ]
     return Widget(
         "front.html",
@@ -100,7 +103,7 @@ def _explorer(result: TroughResult, titles: dict[int, list[str]]) -> Widget:
     )
 
 
-def _variables(result: TroughResult) -> list[Block]:
+def _variables(result: PlantResult) -> list[Block]:
     free = [name for name, (low, high) in result.scenario.ranges().items() if high > low]
     if not free:
         return []
@@ -115,14 +118,14 @@ def _variables(result: TroughResult) -> list[Block]:
     return [Heading("Along the front"), Picture(draw, size, caption, "variables.png")]
 
 
-def _designs(result: TroughResult, titles: dict[int, list[str]]) -> list[Block]:
+def _designs(result: PlantResult, titles: dict[int, list[str]]) -> list[Block]:
     scenario, prepared = result.scenario, read_inputs(result.scenario)
     by_rule = scenario.dispatch.method == "solar_driven"
     blocks: list[Block] = []
     for row, names in titles.items():
         design = as_design(result.front.iloc[row], scenario)
         outcome = simulate(prepared.case, design, "solar_driven" if by_rule else "dp", "year")
-        year = Evaluation(scenario, prepared, design, outcome)
+        year = Evaluation(scenario, prepared, outcome)
         caption = (
             "A June week, a December week, the whole year's output, where the energy goes, and the "
             f"cash flow. Run {'solar-driven' if by_rule else 'for revenue'} through the continuous "
@@ -130,9 +133,8 @@ def _designs(result: TroughResult, titles: dict[int, list[str]]) -> list[Block]:
             f"{number(year.starts_per_year, 0)} starts, NPV {number(year.npv_million)} million "
             f"{scenario.tariff.currency}."
         )
-        title = (
-            f"{', '.join(names)}: {design.field_area_m2:,.0f} m² and {design.storage_mwh:,.0f} MWh"
-        )
+        area_m2, storage_mwh = design["field_area_m2"], design["storage_mwh"]
+        title = f"{', '.join(names)}: {area_m2:,.0f} m² and {storage_mwh:,.0f} MWh"
         picture = Picture(partial(draw_design, evaluation=year), (11, 10), caption)
         blocks.append(Folded(title, [picture], open="Compromise" in names))
     return blocks

@@ -1,4 +1,4 @@
-"""The result of a trough study."""
+"""The result of a plant's study."""
 
 from typing import Any, ClassVar
 
@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.design import prepare, wording
-from csp_moo.design.columns import COLUMNS, OBJECTIVES, objective_name
+from csp_moo.design.objectives import SHORT, column_named, objective_name
+from csp_moo.scenario.variables import is_key
+from csp_moo.design.columns import ALWAYS_STORED, COLUMNS, FIGURES, YEAR_FIGURES
+from csp_moo.design.given import restore_given
 from csp_moo.design.horizon import Verdict
 from csp_moo.design.recommended import best_row, recommended
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.settings import PlantScenario
 from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.inputs.prices.tariff import Prices
 from csp_moo.inputs.stored import store
@@ -18,11 +21,11 @@ from csp_moo.results.blocks import Block, Heading
 from csp_moo.results.result import Result
 
 
-class TroughResult(Result[TroughScenario]):
-    """A Pareto front of trough plants."""
+class PlantResult(Result[PlantScenario]):
+    """A Pareto front of plants."""
 
     REQUIRED: ClassVar = {
-        "front": [*COLUMNS],
+        "front": ["field_area_m2", "storage_mwh", "block_mw", *ALWAYS_STORED, *YEAR_FIGURES],
         "evaluations": ["generation"],
         "convergence": ["hypervolume"],
         "inputs": ["price_per_mwh", "dni_w_m2", "temperature_c"],
@@ -39,15 +42,28 @@ class TroughResult(Result[TroughScenario]):
         return self.tables["evaluations"]
 
     def best(self, objective: str = "compromise") -> pd.Series:
-        """The front's best row for `lcoe`, `npv`, `energy`, `irr`, `investment` or `compromise`.
+        """The front's best row for an objective such as `npv` or `min COLUMN`, or `compromise`.
 
         The compromise is the design nearest to being best in all of the search's objectives.
         """
-        name = objective_name(objective)
-        if name not in (*OBJECTIVES, "compromise"):
-            hint = did_you_mean(name, [*OBJECTIVES, "compromise"])
-            raise InputError(f"{quoted(objective)} is no objective. {hint}")
+        if (name := objective.strip().lower()) != "compromise":
+            try:
+                name = objective_name(objective)
+            except ValueError as error:
+                if column_named(name) not in self.front:
+                    hint = did_you_mean(name, [*SHORT, "compromise"])
+                    raise InputError(f"{quoted(objective)} is no objective. {hint}") from None
+                raise InputError(f"{quoted(objective)} {error}.") from None
+            self.column(name)
         return self.front.iloc[best_row(self.scenario.search, self.front, name)]
+
+    def column(self, word: str) -> str:
+        """The column of this front that a word stands for."""
+        key, known = column_named(word), [c for c in self.front if c in COLUMNS or is_key(c)]
+        if key not in known:
+            hint = "Run the scenario again to get it." if key in FIGURES else did_you_mean(key, known)
+            raise InputError(f"{quoted(word)} is no column of this front. {hint}")
+        return key
 
     @property
     def horizon(self) -> str:
@@ -74,9 +90,7 @@ class TroughResult(Result[TroughScenario]):
         }
 
     def described_inputs(self) -> dict[str, str]:
-        return wording.described(
-            self.scenario, self.horizon, self.record["weather"], self.record["tariff"]
-        )
+        return wording.described(self.scenario, self.horizon, self.record)
 
     def attach_inputs(self) -> None:
         hours, site, tariff = self.tables["inputs"], self.record["weather"], self.record["tariff"]
@@ -84,6 +98,7 @@ class TroughResult(Result[TroughScenario]):
         prices = Prices(price, tariff["calendar_year"], tariff["source"], tuple(tariff["notices"]))
         store(self.scenario, "weather", prepare.WEATHER, Weather.restored(site, dni, temperature))
         store(self.scenario, f"prices {site['utc_offset']:g}", prepare.PRICES, prices)
+        restore_given(self.scenario, self.record.get("given", {}), self.hourly_input)
         for table in (self.front, self.evaluations):
             table["horizon"] = self.horizon
         if self.scenario.dispatch.horizon == "auto":

@@ -9,15 +9,16 @@ import numpy as np
 
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray
 from csp_moo.design.case import Case
-from csp_moo.design.columns import YEAR_FIGURES
-from csp_moo.design.design import Design
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import column_of, YEAR_FIGURES
+from csp_moo.design.plant import Plant
+from csp_moo.scenario.variables import Design
+from csp_moo.design.settings import PlantScenario
 from csp_moo.dispatch import dp, rule
 from csp_moo.dispatch.problem import Problem
 from csp_moo.dispatch.replay import Flows, replay
 from csp_moo.dispatch.windows import Windows
 from csp_moo.finance.cash_flow import CashFlow, cash_flow
-from csp_moo.plant.trough import rated_heat_w_m2
 
 if TYPE_CHECKING:
     from csp_moo.dispatch.milp import Solution
@@ -41,6 +42,7 @@ class Operation:
 class Outcome:
     """A design dispatched twice: for most energy, and for most revenue."""
 
+    plant: Plant
     windows: Windows
     for_energy: Operation
     for_revenue: Operation
@@ -53,33 +55,20 @@ def load_solvers() -> None:
         import_module(module)
 
 
-def investment(scenario: TroughScenario, design: Design) -> float:
-    """Direct and indirect cost of building a design."""
-    costs, rated_mw = scenario.finance, scenario.block.rated_mw
-    block = (
-        costs.block_cost_per_mw
-        * rated_mw
-        * (design.block_mw / rated_mw) ** costs.block_cost_exponent
-    )
-    field = costs.field_cost_per_m2 * design.field_area_m2
-    storage = costs.storage_cost_per_mwh * design.storage_mwh
-    return (1 + costs.indirect_cost_share) * (field + storage + block + costs.other_direct_cost)
-
-
-def _posed(case: Case, design: Design, method: str, horizon: str) -> tuple[Windows, Problem]:
-    heat_w_m2 = case.field.heat_w_m2(design.azimuth_1_deg, design.azimuth_2_deg, design.split)
-    windows = case.windows(horizon, design, heat_w_m2)
-    return windows, case.problem(design, heat_w_m2, windows, curved=method == "solar_driven")
+def _posed(case: Case, design: Design, method: str, horizon: str) -> tuple[Plant, Windows, Problem]:
+    plant = case.plant(design)
+    windows = case.windows(horizon, plant)
+    return plant, windows, case.problem(plant, windows, curved=method == "solar_driven")
 
 
 def simulate(case: Case, design: Design, method: str, horizon: str) -> Outcome:
     """Dispatch a design by `dp`, `milp` or `solar_driven`, and work out its figures."""
-    windows, problem = _posed(case, design, method, horizon)
+    plant, windows, problem = _posed(case, design, method, horizon)
     price, limits = windows.gather(case.price), problem.limits
 
     def operate(steering: Problem, merit: Callable[[Operation], float]) -> Operation:
         def following(heat_mw: FloatArray, solution: "Solution | None" = None) -> Operation:
-            return _operate(case, design, problem, windows, heat_mw, solution)
+            return _operate(case, plant, problem, windows, heat_mw, solution)
 
         if method != "milp":
             return following(dp.solve(steering) if method == "dp" else rule.solve(steering))
@@ -126,34 +115,32 @@ def simulate(case: Case, design: Design, method: str, horizon: str) -> Outcome:
         "starts_per_year": windows.annual(for_revenue.flows.starts),
         "captured_price_per_mwh": _ratio(for_revenue.revenue, sold_mwh),
         "peak_share_pct": 100 * _ratio(windows.annual(peak * gross_mw), windows.annual(gross_mw)),
-        "solar_multiple": design.field_area_m2
-        * rated_heat_w_m2(case.scenario.field)
-        / 1e6
-        / rated_heat_mw,
-        "storage_hours": design.storage_mwh / rated_heat_mw,
-        "capacity_factor_pct": 100 * net_mwh / (design.block_mw * HOURS_PER_YEAR),
+        "solar_multiple": plant.field.rated_mw / rated_heat_mw,
+        "storage_hours": design["storage_mwh"] / rated_heat_mw,
+        "capacity_factor_pct": 100 * net_mwh / (design["block_mw"] * HOURS_PER_YEAR),
+        "land_area_m2": plant.field.land_m2,
     }
     solutions = [
         for_energy.solution,
         *([] if for_revenue is for_energy else [for_revenue.solution]),
     ]
     figures |= {"horizon": horizon} | _proof(solutions, windows)
-    return Outcome(windows, for_energy, for_revenue, figures)
+    return Outcome(plant, windows, for_energy, for_revenue, figures)
 
 
 def _operate(
     case: Case,
-    design: Design,
+    plant: Plant,
     problem: Problem,
     windows: Windows,
     heat_mw: FloatArray,
     solution: "Solution | None" = None,
 ) -> Operation:
-    scenario = case.scenario
+    scenario = plant.scenario
     flows = replay(problem, heat_mw)
-    own_mw, net_mw = flows.power_mw(problem, design.field_area_m2, scenario.field, scenario.storage)
+    own_mw, net_mw = flows.power_mw(problem, plant.field, scenario.field, scenario.storage)
 
-    costs, built = scenario.finance, investment(scenario, design)
+    costs, built = scenario.finance, plant.investment
     # Bought power never costs less than zero: nobody pays a plant to run its pumps.
     price = windows.gather(case.price)
     bought = windows.gather(np.maximum(case.price, 0)) if case.price.min() < 0 else price
@@ -163,7 +150,7 @@ def _operate(
         investment=built,
         energy_mwh=windows.annual(net_mw),
         revenue=revenue,
-        fixed_cost=costs.fixed_cost_per_mw_year * design.block_mw
+        fixed_cost=costs.fixed_cost_per_mw_year * plant.design["block_mw"]
         + (costs.administration_share + costs.insurance_share) * built
         + problem.limits.start_cost * windows.annual(flows.starts)
         + problem.limits.standstill_cost * windows.annual(heat_mw == 0),
@@ -192,7 +179,7 @@ def _proof(solutions: list["Solution | None"], windows: Windows) -> Row:
     return {"mip_gap": float(np.max(gaps)), "mip_status": status, "mip_solves": len(statuses)}
 
 
-def quick_method(scenario: TroughScenario) -> str:
+def quick_method(scenario: PlantScenario) -> str:
     """The DP, standing in for the MILP, unless the plant follows the rule."""
     return "solar_driven" if scenario.dispatch.method == "solar_driven" else "dp"
 
@@ -200,9 +187,9 @@ def quick_method(scenario: TroughScenario) -> str:
 def npv_million(case: Case, design: Design, horizon: str) -> float:
     """The NPV alone, by the quick method, which saves the dispatch for energy."""
     method = quick_method(case.scenario)
-    windows, problem = _posed(case, design, method, horizon)
+    plant, windows, problem = _posed(case, design, method, horizon)
     heat_mw = dp.solve(problem) if method == "dp" else rule.solve(problem)
-    return _operate(case, design, problem, windows, heat_mw).cash.npv() / 1e6
+    return _operate(case, plant, problem, windows, heat_mw).cash.npv() / 1e6
 
 
 def _with_year(case: Case, design: Design, figures: Row) -> Row:
@@ -217,29 +204,28 @@ def quick_figures(case: Case, design: Design) -> Row:
     return simulate(case, design, quick_method(case.scenario), case.horizon).figures
 
 
-def quick_row(case: Case, values: list[float]) -> Row:
+def quick_row(case: Case, design: Design) -> Row:
     """A row of `front.csv`, by the quick method."""
-    design = Design(*values)
-    return design._asdict() | _with_year(case, design, quick_figures(case, design))
+    return design | _with_year(case, design, quick_figures(case, design))
 
 
-def search_row(case: Case, values: list[float]) -> Row:
+def search_row(case: Case, design: Design) -> Row:
     """A candidate's variables and figures, as the search scores it."""
-    settings, design = case.scenario.dispatch, Design(*values)
+    settings = case.scenario.dispatch
     method = "dp" if settings.method == "screened" else settings.method
     figures = simulate(case, design, method, case.horizon).figures
-    if YEAR_FIGURES.keys() & case.scenario.search.constraints.keys():
+    if YEAR_FIGURES.keys() & case.scenario.search.columns:
         figures = _with_year(case, design, figures)
-    return design._asdict() | figures
+    return design | figures
 
 
 def final_outcome(case: Case, design: Design) -> Outcome:
     """A design as it is reported: by the model of record, with the continuous year beside it."""
     method = case.scenario.dispatch.method
     outcome = simulate(case, design, "milp" if method == "screened" else method, case.horizon)
-    return replace(outcome, figures=design._asdict() | _with_year(case, design, outcome.figures))
+    return replace(outcome, figures=design | _with_year(case, design, outcome.figures))
 
 
-def final_row(case: Case, values: list[float]) -> Row:
+def final_row(case: Case, design: Design) -> Row:
     """A row of `front.csv`."""
-    return final_outcome(case, Design(*values)).figures
+    return final_outcome(case, design).figures

@@ -1,62 +1,22 @@
-"""The scenario of a trough study."""
+"""What the scenarios of all plants have."""
 
-from typing import Annotated, Any, Literal, Self
+from abc import abstractmethod
+from typing import Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from csp_moo.design.columns import COLUMNS, OBJECTIVES, VARIABLES, objective_name
-from csp_moo.errors import did_you_mean
+from csp_moo.design.columns import COLUMNS, FIGURES, YEAR_FIGURES
+from csp_moo.design.keys import check_ranges, with_keys
+from csp_moo.design.objectives import Objective, objective_name, objective_of
+from csp_moo.errors import InputError, did_you_mean
+from csp_moo.plant.collector import Collector, Site
 from csp_moo.scenario.base import MAX_DESIGNS, Scenario, Section, key, required_section, section
-from csp_moo.scenario.finance import TroughFinance
-from csp_moo.scenario.plant import BlockSettings, FieldSettings, StorageSettings
+from csp_moo.scenario.finance import PlantFinance
+from csp_moo.scenario.keys import flattened
+from csp_moo.scenario.plant import BlockSettings, CollectorSettings, StorageSettings
 from csp_moo.scenario.tariff import TariffSettings
+from csp_moo.scenario.variables import PLANT_SECTIONS, Ranges, Variables, is_key
 from csp_moo.scenario.weather import WeatherSettings
-
-# What the physics can take, whatever range a search is given.
-VALID = {
-    "field_area_m2": (1.0, 1e9),
-    "storage_mwh": (0.0, 1e7),
-    "azimuth_1_deg": (-360.0, 360.0),
-    "azimuth_2_deg": (-360.0, 360.0),
-    "split": (0.0, 1.0),
-    "block_mw": (0.01, 1e4),
-}
-
-
-def _as_range(value: Any) -> Any:
-    if isinstance(value, int | float):
-        return value, value
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise ValueError("should be [lowest, highest], or one number to fix it")
-    return value
-
-
-def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
-    if bounds[0] > bounds[1]:
-        raise ValueError("should be [lowest, highest], in that order")
-    return bounds
-
-
-Range = Annotated[tuple[float, float], BeforeValidator(_as_range), AfterValidator(_rising)]
-
-
-class Variables(Section):
-    """What the search may choose: `[lowest, highest]`, or one number to fix a variable."""
-
-    field_area_m2: Range = key((500_000, 2_000_000), "Net aperture.")
-    storage_mwh: Range = key((0, 3750), "Thermal capacity.")
-    azimuth_1_deg: Range = key((-90, 90), "Axis: 0 is north-south, 45 northeast-southwest.")
-    azimuth_2_deg: Range = key((-90, 90), "Axis of the second sub-field.")
-    split: Range = key((0.5, 1), "Share of the area in the first sub-field.")
-    block_mw: Range | None = key(None, "Rated gross power; unset, `block.rated_mw`.")
-
-    @field_validator("*")
-    @classmethod
-    def _physical(cls, bounds: tuple[float, float] | None, info: Any) -> Any:
-        lowest, highest = VALID[info.field_name]
-        if bounds and not lowest <= bounds[0] <= bounds[1] <= highest:
-            raise ValueError(f"should lie between {lowest:g} and {highest:g}")
-        return bounds
 
 
 class DispatchSettings(Section):
@@ -112,7 +72,8 @@ class SearchSettings(Section):
         0.75, "Designs spent on the front's ends, over those of one search.", ge=0, le=100
     )
     objectives: tuple[str, ...] = key(
-        ("lcoe", "npv", "energy"), "Two or more of `lcoe`, `npv`, `energy`, `irr`, `investment`."
+        ("lcoe", "npv", "energy"),
+        "Two or more of `lcoe`, `npv`, `energy`, `irr`, `investment`, `min COLUMN`, `max COLUMN`.",
     )
     constraints: dict[str, Bounds] = Field(default_factory=dict)
 
@@ -120,18 +81,20 @@ class SearchSettings(Section):
     @classmethod
     def _known_objectives(cls, words: tuple[str, ...]) -> tuple[str, ...]:
         names = tuple(map(objective_name, words))
-        for name in names:
-            if name not in OBJECTIVES:
-                raise ValueError(f"has an unknown objective. {did_you_mean(name, OBJECTIVES)}")
-        if len(set(names)) != len(names) or len(names) < 2:
+        if len({objective_of(name).column for name in names}) != len(names) or len(names) < 2:
             raise ValueError("should name two or more different objectives")
         return names
 
     @field_validator("constraints", mode="before")
     @classmethod
     def _known_figures(cls, constraints: Any) -> Any:
-        for name, bounds in constraints.items() if isinstance(constraints, dict) else ():
-            if name not in COLUMNS:
+        if not isinstance(constraints, dict):
+            return constraints
+        tables = [name for name in PLANT_SECTIONS if isinstance(constraints.get(name), dict)]
+        keyed = {f"{t}.{name}": bounds for t in tables for name, bounds in constraints[t].items()}
+        constraints = {name: v for name, v in constraints.items() if name not in tables} | keyed
+        for name, bounds in constraints.items():
+            if name not in COLUMNS and not is_key(name):
                 raise ValueError(f"{name} is no column of the front. {did_you_mean(name, COLUMNS)}")
             if not isinstance(bounds, dict | Bounds):
                 raise ValueError(f"should be written as {name}.min = ... or {name}.max = ...")
@@ -153,26 +116,94 @@ class SearchSettings(Section):
         """Random sampling is a baseline, so it gets no polish."""
         return 0 if self.algorithm == "random" else self.polish_share
 
+    @property
+    def wanted(self) -> list[Objective]:
+        """The objectives, as columns and signs."""
+        return [objective_of(name) for name in self.objectives]
 
-class TroughScenario(Scenario):
-    """A parabolic-trough plant under a tariff."""
+    @property
+    def columns(self) -> list[str]:
+        """Those that the objectives and constraints are about."""
+        return list(dict.fromkeys([*(o.column for o in self.wanted), *self.constraints]))
 
-    kind: Literal["trough"] = key("trough", "The kind of study.")
+
+class PlantScenario(Scenario):
+    """A plant under a tariff. Each kind of plant gives its own collector, field and variables."""
+
     weather: WeatherSettings = section(WeatherSettings)
     tariff: TariffSettings = required_section()
     variables: Variables = section(Variables)
-    field: FieldSettings = section(FieldSettings)
+    field: CollectorSettings = section(CollectorSettings)
     block: BlockSettings = section(BlockSettings)
     storage: StorageSettings = section(StorageSettings)
-    finance: TroughFinance = section(TroughFinance)
+    finance: PlantFinance = section(PlantFinance)
     dispatch: DispatchSettings = section(DispatchSettings)
     search: SearchSettings = section(SearchSettings)
 
-    def ranges(self) -> dict[str, tuple[float, float]]:
-        """Each variable's range. An axis with no area on it is taken out of the search."""
-        ranges = {name: getattr(self.variables, name) for name in VARIABLES}
-        ranges["block_mw"] = ranges["block_mw"] or (self.block.rated_mw,) * 2
-        for split, unused in ((1, "azimuth_2_deg"), (0, "azimuth_1_deg")):
-            if ranges["split"] == (split, split):
-                ranges[unused] = (sum(ranges[unused]) / 2,) * 2
+    @abstractmethod
+    def collector(self, site: Site) -> Collector:
+        """Its collector at a site."""
+
+    def ranges(self) -> Ranges:
+        """Each variable's range, in the order of a front's columns."""
+        ranges = self.variables.named(self.block.rated_mw) | self.variables.keyed()
         return {name: (float(low), float(high)) for name, (low, high) in ranges.items()}
+
+    def idle_keys(self) -> dict[str, str]:
+        """The keys that other settings leave without effect, and why."""
+        dispatch, by_rule = self.dispatch, self.dispatch.method == "solar_driven"
+        reasons = {
+            "no typical days are used": (
+                dispatch.horizon in ("days", "year"),
+                "dispatch.typical_days dispatch.clustering",
+            ),
+            "the solar-driven rule does not use it": (
+                by_rule,
+                "dispatch.net_variable_cost block.no_load_heat block.heat_per_load",
+            ),
+            "only the solar-driven rule uses it": (not by_rule, "block.part_load_curve"),
+            "finance.tax_rate is 0": (self.finance.tax_rate == 0, "finance.depreciation_years"),
+            "block_mw is no variable": (not self.variables.block_mw, "finance.block_cost_exponent"),
+        }
+        return {key: why for why, (idle, keys) in reasons.items() if idle for key in keys.split()}
+
+    def idle_notices(self) -> list[str]:
+        """For the keys among those that were changed."""
+        changed = flattened(self.model_dump(exclude_defaults=True))
+        idle = self._at_most().idle_keys()
+        return [f"{key} has no effect, since {why}." for key, why in idle.items() if key in changed]
+
+    def cost_inputs(self) -> dict[str, list[str]]:
+        """The inputs of a tornado chart beside prices and DNI, and the keys that each moves."""
+        inputs = {
+            "Field cost": "field_cost_per_m2",
+            "Storage cost": "storage_cost_per_mwh",
+            "Block cost": "block_cost_per_mw",
+            **({"Land cost": "land_cost_per_m2"} if self.finance.land_cost_per_m2 else {}),
+            "Running costs": "fixed_cost_per_mw_year variable_cost_per_mwh administration_share "
+            "insurance_share",
+            "Debt rate": "debt_rate",
+            "Equity rate": "equity_rate",
+            "Price escalation": "price_escalation_rate",
+        }
+        return {name: [f"finance.{key}" for key in keys.split()] for name, keys in inputs.items()}
+
+    def _at_most(self) -> Self:
+        return with_keys(self, {key: high for key, (_, high) in self.variables.keyed().items()})
+
+    @model_validator(mode="after")
+    def _variables_fit(self) -> Self:
+        try:
+            check_ranges(self, self.variables.keyed())
+        except InputError as error:
+            raise ValueError(f"variables: {error}") from None
+        for name, why in self._at_most().idle_keys().items():
+            if name in self.variables.keyed():
+                raise ValueError(f"variables: {name} cannot vary: it has no effect, since {why}")
+        for name in self.search.columns:
+            if name not in FIGURES | YEAR_FIGURES | self.ranges():
+                raise ValueError(
+                    f"search asks for {name[:80]}, which is no variable here. Give it a range "
+                    "under variables, or take it out"
+                )
+        return self

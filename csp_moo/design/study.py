@@ -1,4 +1,4 @@
-"""What the commands do for `kind = "trough"`."""
+"""What the commands do for a plant."""
 
 from pathlib import Path
 from typing import Any
@@ -8,28 +8,31 @@ import pandas as pd
 
 from csp_moo.design import wording
 from csp_moo.design.check import check
-from csp_moo.design.columns import COLUMNS
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import column_of, COLUMNS
 from csp_moo.design.design import as_design
 from csp_moo.design.design_table import read_designs
 from csp_moo.design.evaluation import Evaluation
+from csp_moo.design.given import FILES, summaries
 from csp_moo.design.prepare import Prepared, prepare
 from csp_moo.design.recommended import bound_notices, error_notices, loss_notices, recommended
-from csp_moo.design.result import TroughResult
+from csp_moo.design.result import PlantResult
 from csp_moo.design.score import final_outcome, final_row, load_solvers
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.settings import PlantScenario
 from csp_moo.dispatch.windows import Windows
 from csp_moo.errors import InputError
 from csp_moo.inputs.time.year import hour_starts
 from csp_moo.results.blocks import Block, Grid
 from csp_moo.results.result import Answer
+from csp_moo.scenario.variables import is_key
 from csp_moo.search.runner import Runner
 
 __all__ = ["EVALUATES", "RESULT", "check", "evaluate", "evaluate_file", "run"]
-RESULT = TroughResult
+RESULT = PlantResult
 EVALUATES = "--designs"
 
 
-def run(scenario: TroughScenario, runner: Runner) -> TroughResult:
+def run(scenario: PlantScenario, runner: Runner) -> PlantResult:
     """Find the Pareto front."""
     runner.workers.warm_up(load_solvers)
     from csp_moo.design.optimize import find_front
@@ -45,6 +48,7 @@ def run(scenario: TroughScenario, runner: Runner) -> TroughResult:
     record = {
         "weather": prepared.weather.summary(),
         "tariff": prepared.prices.summary(),
+        "given": summaries(prepared.given),
         "window_start_hour": prepared.case.start_hour,
         "horizon": {"used": prepared.case.horizon, "reason": verdict and verdict.reason},
         "notices": prepared.notices + wording.solver_notices(front) + doubts,
@@ -57,7 +61,7 @@ def run(scenario: TroughScenario, runner: Runner) -> TroughResult:
             "statuses_on_front": front["mip_status"].value_counts().to_dict(),
         },
     }
-    return TroughResult(scenario.detached(), tables, record)
+    return PlantResult(scenario.detached(), tables, record)
 
 
 def _inputs_table(prepared: Prepared) -> pd.DataFrame:
@@ -67,7 +71,8 @@ def _inputs_table(prepared: Prepared) -> pd.DataFrame:
             "time": hour_starts(prepared.prices.calendar_year).strftime("%Y-%m-%d %H:%M"),
             "price_per_mwh": case.price,
             "dni_w_m2": prepared.weather.dni_w_m2,
-            "temperature_c": case.temperature_c,
+            "temperature_c": case.site.temperature_c,
+            **{FILES[key].column: hourly.values for key, hourly in prepared.given.items()},
         }
     )
     if case.labels is not None:
@@ -75,20 +80,20 @@ def _inputs_table(prepared: Prepared) -> pd.DataFrame:
     return table
 
 
-def evaluate(scenario: TroughScenario, design: Any) -> Evaluation:
+def evaluate(scenario: PlantScenario, design: Any) -> Evaluation:
     """Score one design, as it would stand on the front."""
     prepared, checked = prepare(scenario), as_design(design, scenario)
-    return Evaluation(scenario, prepared, checked, final_outcome(prepared.case, checked))
+    return Evaluation(scenario, prepared, final_outcome(prepared.case, checked))
 
 
-def evaluate_file(scenario: TroughScenario, path: Path | None, runner: Runner) -> Answer:
+def evaluate_file(scenario: PlantScenario, path: Path | None, runner: Runner) -> Answer:
     """Score a table of designs, or else the one that the scenario's variables fix."""
     if path is None and any(high > low for low, high in scenario.ranges().values()):
         raise InputError("Give the designs with --designs FILE, or fix every variable.")
     designs = read_designs(path, scenario) if path else [as_design({}, scenario)]
     prepared = prepare(scenario)
     with runner.stage("Scoring", len(designs)):
-        rows = runner.map(final_row, prepared.case, [list(design) for design in designs])
+        rows = runner.map(final_row, prepared.case, designs)
     table = pd.DataFrame(rows)
     notices = prepared.notices + wording.solver_notices(table)
     notices += error_notices({f"Design {i}": row for i, row in enumerate(rows, 1)})
@@ -102,7 +107,7 @@ def evaluate_file(scenario: TroughScenario, path: Path | None, runner: Runner) -
     return Answer(blocks, rows, notices, {"designs": table})
 
 
-def _grid(scenario: TroughScenario, rows: list[dict[str, Any]]) -> Grid:
+def _grid(scenario: PlantScenario, rows: list[dict[str, Any]]) -> Grid:
     if len(rows) <= 4:
         return wording.design_grid({f"Design {i}": row for i, row in enumerate(rows, 1)}, scenario)
     keys = [
@@ -113,7 +118,8 @@ def _grid(scenario: TroughScenario, rows: list[dict[str, Any]]) -> Grid:
         "npv_million",
         "investment_million",
     ]
-    header = ["Design", *(COLUMNS[key].label(scenario.tariff.currency) for key in keys)]
+    keys = list(dict.fromkeys([*keys, *filter(is_key, rows[0]), *scenario.search.columns]))
+    header = ["Design", *(column_of(key).label(scenario.tariff.currency) for key in keys)]
     return Grid(
         header, [[str(i), *(wording.text(k, row) for k in keys)] for i, row in enumerate(rows, 1)]
     )

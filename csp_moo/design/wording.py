@@ -1,18 +1,21 @@
 """Designs and their caveats, as tables and sentences."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
-from csp_moo.design.columns import COLUMNS, COMPARED, OBJECTIVES, VARIABLES, YEAR_FIGURES
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import column_of, COLUMNS, COMPARED, YEAR_FIGURES
+from csp_moo.design.settings import PlantScenario
 from csp_moo.finance.cash_flow import assumptions
 from csp_moo.inputs.weather.year import described_weather
+from csp_moo.design.given import FILES
+from csp_moo.scenario.variables import is_key
 from csp_moo.results.blocks import Grid, number
 
 _MAIN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
-_ALL = COLUMNS | COMPARED
 _METHODS = {
     "screened": "The DP scored the search, and the MILP (HiGHS) gives the reported figures",
     "milp": "The MILP (HiGHS) dispatches every design",
@@ -21,19 +24,23 @@ _METHODS = {
 }
 
 
-def shown_variables(scenario: TroughScenario) -> list[str]:
+def shown_variables(scenario: PlantScenario) -> list[str]:
     """The variables worth a row: the block's size only if it is one."""
-    return [name for name in VARIABLES if name != "block_mw" or scenario.variables.block_mw]
+    return [name for name in scenario.ranges() if name != "block_mw" or scenario.variables.block_mw]
 
 
 def text(key: str, row: Mapping[str, Any]) -> str:
     """One figure, rounded for people."""
-    return number(row[key], _ALL[key].decimals)
+    value, decimals = row.get(key, math.nan), column_of(key).decimals
+    if decimals is None:
+        whole = not math.isfinite(value) or value == round(value)
+        decimals = 0 if whole else max(0, 3 - math.floor(math.log10(abs(value))))
+    return number(value, decimals)
 
 
 def design_grid(
     designs: Mapping[str, Mapping[str, Any]],
-    scenario: TroughScenario,
+    scenario: PlantScenario,
     keys: Iterable[str] | None = None,
     currency: str | None = None,
 ) -> Grid:
@@ -41,10 +48,11 @@ def design_grid(
     if keys is None:
         year = YEAR_FIGURES if any(d["horizon"] != "year" for d in designs.values()) else ()
         second = ["revenue_dispatch_net_energy_gwh"] * (scenario.dispatch.method != "solar_driven")
-        keys = [*shown_variables(scenario), *_MAIN, *second, *scenario.search.constraints, *year]
+        varied = [key for design in designs.values() for key in design.keys() if is_key(key)]  # noqa: SIM118
+        keys = [*shown_variables(scenario), *varied, *_MAIN, *second, *scenario.search.columns, *year]
     rows = [
         [
-            _ALL[key].label(currency or scenario.tariff.currency),
+            column_of(key).label(currency or scenario.tariff.currency),
             *(text(key, d) for d in designs.values()),
         ]
         for key in dict.fromkeys(keys)
@@ -52,7 +60,7 @@ def design_grid(
     return Grid(["", *designs], rows)
 
 
-def caveats(scenario: TroughScenario) -> list[str]:
+def caveats(scenario: PlantScenario) -> list[str]:
     """What a reader must know beside the figures."""
     if scenario.dispatch.method == "solar_driven":
         return [assumptions(scenario.finance)]
@@ -63,7 +71,7 @@ def caveats(scenario: TroughScenario) -> list[str]:
     ]
 
 
-def method(scenario: TroughScenario, horizon: str) -> str:
+def method(scenario: PlantScenario, horizon: str) -> str:
     """How designs are dispatched."""
     settings = scenario.dispatch
     how = _METHODS[settings.method]
@@ -77,25 +85,32 @@ def method(scenario: TroughScenario, horizon: str) -> str:
     return f"{how}, {where[horizon]}."
 
 
-def trade_off(best: Mapping[str, Mapping[str, Any]], scenario: TroughScenario) -> str:
+def trade_off(best: Mapping[str, Mapping[str, Any]], scenario: PlantScenario) -> str:
     """What the ends of the front give and cost. `best` is keyed by objective."""
     currency = scenario.tariff.currency
     (name, first), *others = best.items()
 
     def title(name: str) -> str:
-        return OBJECTIVES[name].title[0].lower() + OBJECTIVES[name].title[1:]
+        return objective_of(name).title[0].lower() + objective_of(name).title[1:]
+
+    def own(name: str, design: Mapping[str, Any]) -> str:
+        """Its objective's figure, unless the sentence gives that anyway."""
+        key = objective_of(name).column
+        unit = column_of(key).unit.replace("{c}", currency)
+        return "" if key in _MAIN else f" ({f'{text(key, design)} {unit}'.strip()})"
 
     def against_first(name: str, design: Mapping[str, Any]) -> str:
         energy, lcoe = (design[key] / first[key] - 1 for key in ("net_energy_gwh", "lcoe_per_mwh"))
         npv = design["npv_million"] - first["npv_million"]
         return (
-            f"{title(name)} means {energy:+z.0%} energy, {lcoe:+z.1%} LCOE and {npv:+z,.0f} "
-            "million NPV"
-        ).replace("%", " %")
+            f"{title(name)}{own(name, design)} means {100 * energy:+z.0f} % energy, "
+            f"{100 * lcoe:+z.1f} % LCOE and {npv:+z,.0f} million NPV"
+        )
 
     sentences = [
-        f"The design of {title(name)} costs {number(first['investment_million'], 0)} million "
-        f"{currency}, and gives {number(first['net_energy_gwh'], 0)} GWh a year at "
+        f"The design of {title(name)}{own(name, first)} costs "
+        f"{number(first['investment_million'], 0)} million {currency}, "
+        f"and gives {number(first['net_energy_gwh'], 0)} GWh a year at "
         f"{number(first['lcoe_per_mwh'], 0)} {currency}/MWh with an NPV of "
         f"{number(first['npv_million'], 0)} million.",
         f"Against that, {'; '.join(against_first(*other) for other in others)}.",
@@ -118,16 +133,16 @@ def solver_notices(designs: pd.DataFrame) -> list[str]:
     ]
 
 
-def described(
-    scenario: TroughScenario, horizon: str, weather: Mapping[str, Any], tariff: Mapping[str, Any]
-) -> dict[str, str]:
-    """The inputs and the search, in words."""
+def described(scenario: PlantScenario, horizon: str, read: Mapping[str, Any]) -> dict[str, str]:
+    """The inputs and the search, in words. `read` has summaries of the inputs, as a record does."""
+    weather, tariff = read["weather"], read["tariff"]
     search, currency = scenario.search, scenario.tariff.currency
     low, mean, high = (number(tariff[f"{which}_price"], 2) for which in ("min", "mean", "max"))
-    wanted = ", ".join(COLUMNS[OBJECTIVES[name].column].name for name in search.objectives)
+    wanted = ", ".join(o.title[0].lower() + o.title[1:] for o in search.wanted)
     lines = described_weather(scenario.weather.file, weather) | {
         "Tariff": f"{tariff['source']}; calendar of {tariff['calendar_year']}",
         "Prices": f"mean {mean} {currency}/MWh, from {low} to {high}",
+        **{FILES[key].title: file["source"] for key, file in read.get("given", {}).items()},
         "Dispatch": method(scenario, horizon),
         "Search": f"{search.algorithm}, {search.population} x {search.generations}, for {wanted}",
     }
@@ -135,7 +150,7 @@ def described(
         span = (
             f"{lowest:,.10g} to {highest:,.10g}" if highest > lowest else f"fixed at {lowest:,.10g}"
         )
-        lines[COLUMNS[name].label(currency)] = span
+        lines[column_of(name).label(currency)] = span
     for name, bounds in search.constraints.items():
         limits = (("at least", bounds.min), ("at most", bounds.max))
         lines[f"Limit on {name}"] = ", ".join(f"{w} {v:g}" for w, v in limits if v is not None)

@@ -10,7 +10,8 @@ from csp_moo.errors import RunError
 from csp_moo.jit import compiled
 from csp_moo.plant.consumption import own_consumption_mw
 from csp_moo.plant.storage import Store, next_level_mwh
-from csp_moo.scenario.plant import FieldSettings, StorageSettings
+from csp_moo.scenario.plant import CollectorSettings, StorageSettings
+from csp_moo.plant.collector import Field
 
 TOLERANCE_MW = 1e-4  # HiGHS accepts a binary 1e-7 from whole, on up to some hundred MW
 _FAULTS = (
@@ -40,20 +41,19 @@ class Flows:
     gross_mw: FloatArray
 
     def power_mw(
-        self, problem: Problem, area_m2: float, field: FieldSettings, storage: StorageSettings
+        self, problem: Problem, field: Field, collector: CollectorSettings, storage: StorageSettings
     ) -> tuple[FloatArray, FloatArray]:
         """Own consumption, and net power after availability."""
-        unpumped_mw = self.defocused_mw if field.pumps_follow_used_heat else 0
+        unpumped_mw = self.defocused_mw if collector.pumps_follow_used_heat else 0
         own_mw = own_consumption_mw(
             pumped_heat_mw=self.field_heat_mw - unpumped_mw,
             discharge_mw=self.discharge_mw,
             gross_mw=self.gross_mw,
-            area_m2=area_m2,
             field=field,
             storage=storage,
             block=problem.block,
         )
-        availability = field.availability * problem.block.settings.availability
+        availability = collector.availability * problem.block.settings.availability
         return own_mw, (self.gross_mw - own_mw) * availability
 
 

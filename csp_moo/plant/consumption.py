@@ -5,8 +5,8 @@ import numpy as np
 from csp_moo.arrays import FloatArray
 from csp_moo.plant.block import Block
 from csp_moo.plant.curves import polynomial
-from csp_moo.plant.trough import rated_heat_w_m2
-from csp_moo.scenario.plant import FieldSettings, StorageSettings
+from csp_moo.plant.collector import Field
+from csp_moo.scenario.plant import StorageSettings
 
 
 def own_consumption_mw(
@@ -14,20 +14,18 @@ def own_consumption_mw(
     pumped_heat_mw: FloatArray,
     discharge_mw: FloatArray,
     gross_mw: FloatArray,
-    area_m2: float,
-    field: FieldSettings,
+    field: Field,
     storage: StorageSettings,
     block: Block,
 ) -> FloatArray:
     """The draw of field pumps, storage pumps, balance of plant and cooling, together [MW]."""
     settings = block.settings
 
-    def part_load(load: FloatArray) -> FloatArray:
-        return np.maximum(polynomial(settings.pump_curve, load), 0) * (load > 0)
+    def part_load(load: FloatArray, curve: tuple[float, ...] | None = None) -> FloatArray:
+        return np.maximum(polynomial(curve or settings.pump_curve, load), 0) * (load > 0)
 
     load = gross_mw / block.rated_mw
-    rated_field_mw = area_m2 * rated_heat_w_m2(field) / 1e6
-    field_pumps = field.pump_mw_per_m2 * area_m2 * part_load(pumped_heat_mw / rated_field_mw)
+    field_pumps = field.pump_mw * part_load(pumped_heat_mw / field.rated_mw, field.pump_curve)
     storage_pumps = storage.pump_share * part_load(discharge_mw / block.rated_heat_mw)
     balance = np.maximum(polynomial(settings.balance_of_plant_curve, load), 0)
     balance *= settings.balance_of_plant_share

@@ -4,9 +4,7 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.plant.block import DEFAULT_RANGE_C, temperature_range_c
-from csp_moo.scenario.plant import BlockSettings, FieldSettings
-
-_HOTTEST_OIL_C = 400
+from csp_moo.scenario.plant import BlockSettings, TroughSettings
 
 
 def block_notices(block: BlockSettings, temperature_c: FloatArray) -> list[str]:
@@ -22,16 +20,4 @@ def block_notices(block: BlockSettings, temperature_c: FloatArray) -> list[str]:
     return [
         f"block.temperature_curve is used from {temperature_c.min():.0f} to "
         f"{temperature_c.max():.0f} °C. If it was fitted to less, set block.temperature_range_c."
-    ]
-
-
-def field_notices(field: FieldSettings) -> list[str]:
-    """The default piping loss is a cubic, which grows fivefold from 340 to 520 °C."""
-    if field.fluid_temperature_c <= _HOTTEST_OIL_C:
-        return []
-    if field.piping_loss_curve != FieldSettings.model_fields["piping_loss_curve"].default:
-        return []
-    return [
-        f"The default field.piping_loss_curve is for oil, up to {_HOTTEST_OIL_C} °C, and grows too "
-        "fast beyond. Give your own for this field.fluid_temperature_c."
     ]

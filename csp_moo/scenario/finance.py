@@ -20,7 +20,7 @@ class FinanceTerms(Section):
     )
 
 
-class TroughFinance(FinanceTerms):
+class PlantFinance(FinanceTerms):
     """Costs, in the tariff's currency. Rates are nominal, per year, and shares: 0.05 is 5 %."""
 
     field_cost_per_m2: float = key(248.5, "Direct cost of the aperture.", ge=0, le=1e12)
@@ -29,6 +29,7 @@ class TroughFinance(FinanceTerms):
     block_cost_exponent: float = key(1, "Block cost grows with size to this power.", gt=0, le=2)
     other_direct_cost: float = key(4_371_000, "Direct cost of any size of plant.", ge=0, le=1e15)
     indirect_cost_share: float = key(0.504, "Added to all direct cost.", ge=0, le=10)
+    land_cost_per_m2: float = key(0, "Of `land_area_m2`; no indirect cost is added.", ge=0, le=1e9)
     fixed_cost_per_mw_year: float = key(50_000, "Operation and maintenance.", ge=0, le=1e15)
     variable_cost_per_mwh: float = key(2.1, "Operation and maintenance, per net MWh.", ge=0, le=1e9)
     administration_share: float = key(0.015, "Of the investment, each year.", ge=0, le=1)

@@ -1,4 +1,4 @@
-"""The `field`, `block` and `storage` sections. Defaults are from Vogelsang (2014)."""
+"""The sections that all plants share. Defaults are from Vogelsang (2014)."""
 
 from typing import Annotated, Self
 
@@ -10,39 +10,11 @@ MAX_COEFFICIENTS = 50
 Curve = Annotated[tuple[float, ...], Field(min_length=1, max_length=MAX_COEFFICIENTS)]
 
 
-class FieldSettings(Section):
-    """The trough collectors. Polynomials list their coefficients from the constant upwards."""
+class CollectorSettings(Section):
+    """What the `field` section of every plant has."""
 
-    optical_efficiency: float = key(0.78, "At normal incidence, clean.", gt=0, le=1)
-    cleanliness: float = key(0.98, "Share left after soiling.", gt=0, le=1)
-    incidence_curve: Curve = key(
-        (1, 0.00010596, -0.00017091),
-        "Polynomial in the incidence angle in degrees; includes the cosine.",
-    )
-    focal_length_m: float = key(1.71, "For the end loss.", ge=0, le=100)
-    collector_length_m: float = key(150, "For the end loss.", gt=0, le=1e4)
-    row_spacing_m: float = key(17.3, "Between axes, for shading.", gt=0, le=1e3)
-    aperture_width_m: float = key(5.77, "For shading.", gt=0, le=100)
-    min_dni_w_m2: float = key(250, "Below this nothing is absorbed.", ge=0, le=1400)
-    fluid_temperature_c: float = key(342, "Mean over the field.", ge=50, le=1000)
-    receiver_loss_w_m2_k2: float = key(0.00047, "Times (fluid - air) squared.", ge=0, le=1)
-    piping_loss_w_m2: float = key(10, "Times `piping_loss_curve`.", ge=0, le=1000)
-    piping_loss_curve: Curve = key(
-        (0, 0.001693, -1.683e-5, 6.78e-8), "Polynomial in fluid - air, in K."
-    )
-    cooling_w_m2: float = key(15, "Heat owed for each idle hour.", ge=0, le=1000)
-    max_cooling_hours: float = key(10, "The debt stops growing after this.", ge=0, le=1000)
-    rated_dni_w_m2: float = key(800, "Defines the rated field heat.", gt=0, le=1400)
-    rated_air_temperature_c: float = key(20, "Defines the rated field heat.", ge=-50, le=60)
-    pump_mw_per_m2: float = key(1.052e-5, "Pump power at rated field heat.", ge=0, le=1)
     pumps_follow_used_heat: bool = key(False, "Pump for the heat after defocusing, not before.")
     availability: float = key(0.95, "Factor on net energy.", gt=0, le=1)
-
-    @model_validator(mode="after")
-    def _rows_fit(self) -> Self:
-        if self.row_spacing_m < self.aperture_width_m:
-            raise ValueError("row_spacing_m should be at least aperture_width_m")
-        return self
 
 
 class BlockSettings(Section):

@@ -12,11 +12,12 @@ from typing import Any, Self
 import pandas as pd
 
 from csp_moo.api import changes_since, optimize
-from csp_moo.design.design import Design, as_design
+from csp_moo.design.design import as_design
+from csp_moo.scenario.variables import Design
 from csp_moo.design.design_table import read_designs
 from csp_moo.design.prepare import read_inputs
-from csp_moo.design.result import TroughResult
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.result import PlantResult
+from csp_moo.design.settings import PlantScenario
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import identity
 from csp_moo.interrupts import interruptible
@@ -34,14 +35,14 @@ _STAMP = "inputs.sha256"
 _FORCED = "unfinished.sha256"  # the stamp of a study that was told to replace what is there
 
 
-def as_trough(scenario: Scenario) -> TroughScenario:
+def as_plant(scenario: Scenario) -> PlantScenario:
     """Refuse the other kinds."""
-    if not isinstance(scenario, TroughScenario):
-        raise InputError(f"{scenario.name} is a {scenario.kind} scenario. This needs a trough one.")
+    if not isinstance(scenario, PlantScenario):
+        raise InputError(f"{scenario.name} is a {scenario.kind} scenario. This needs a plant's.")
     return scenario
 
 
-def given_designs(given: Any, scenario: TroughScenario) -> dict[str, Design]:
+def given_designs(given: Any, scenario: PlantScenario) -> dict[str, Design]:
     """Checked designs by title, from a file, a table, a list, or one row or dict."""
     if isinstance(given, str | os.PathLike):
         refuse_damaged_table(Path(given))
@@ -96,7 +97,7 @@ class Batch:
     def __exit__(self, *error: Any) -> None:
         self._stack.__exit__(*error)
 
-    def begin(self, scenarios: Iterable[TroughScenario], *settings: Any) -> None:
+    def begin(self, scenarios: Iterable[PlantScenario], *settings: Any) -> None:
         """Find all bad input before the first run. The same study may be written again."""
         scenarios = list(scenarios)
         for scenario in scenarios:
@@ -118,7 +119,7 @@ class Batch:
     def _stamped(self, path: Path) -> bool:
         return path.is_file() and path.read_bytes() == self._stamp.encode()
 
-    def result(self, scenario: TroughScenario, name: str) -> TroughResult:
+    def result(self, scenario: PlantScenario, name: str) -> PlantResult:
         """A finished result of exactly this scenario and these inputs, or else a new one."""
         folder = None if self.out is None else Path(self.out, slug(name))
         places = []
@@ -135,7 +136,7 @@ class Batch:
                     raise
                 self._tell(f"{name}: not reused. {error}")
                 continue
-            if isinstance(found, TroughResult) and not changes_since(found, scenario):
+            if isinstance(found, PlantResult) and not changes_since(found, scenario):
                 self._tell(f"{name}: unchanged, so {place} is reused.")
                 return found
         self._tell(f"{name}:")
@@ -149,7 +150,7 @@ class Batch:
             progress=self.progress,
         )
 
-    def _resumes(self, scenario: TroughScenario, folder: Path) -> bool:
+    def _resumes(self, scenario: PlantScenario, folder: Path) -> bool:
         """A forced study starts afresh where it meets the checkpoint of an earlier one."""
         if not (self.resume and (folder / CHECKPOINT).is_file()):
             return False

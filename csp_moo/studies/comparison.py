@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.design.case import Case
-from csp_moo.design.design import Design, as_design
+from csp_moo.design.design import as_design
+from csp_moo.scenario.variables import Design
 from csp_moo.design.prepare import prepare
-from csp_moo.design.result import TroughResult
+from csp_moo.design.result import PlantResult
 from csp_moo.design.score import npv_million, simulate
 from csp_moo.errors import InputError
 from csp_moo.inputs.stored import differences, identity
 from csp_moo.opening import Layers, as_scenario, changes_of, is_result_folder, load_result
 from csp_moo.results.result import Result
 from csp_moo.scenario.base import Scenario
-from csp_moo.studies.batch import Batch, Folder, as_trough, distinct
+from csp_moo.studies.batch import Batch, Folder, as_plant, distinct
 from csp_moo.studies.footing import attributed, design_of_most_npv, on_one_horizon
 from csp_moo.studies.outputs import Comparison
 
@@ -45,14 +46,14 @@ def compare(
     )
     if len(sources) < 2:
         raise InputError("A comparison needs two or more scenarios.")
-    given = [as_trough(s.scenario if isinstance(s, Result) else s) for s in sources]
+    given = [as_plant(s.scenario if isinstance(s, Result) else s) for s in sources]
     names, batch = distinct(scenario.name for scenario in given), Batch(**options)
     with batch:
         settings, notices = on_one_horizon(given, names)
         batch.begin(settings)
         results = {
             name: source
-            if isinstance(source, TroughResult) and scenario is source.scenario
+            if isinstance(source, PlantResult) and scenario is source.scenario
             else batch.result(scenario, name)
             for name, source, scenario in zip(names, sources, settings, strict=True)
         }
@@ -62,10 +63,7 @@ def compare(
         designs = {name: as_design(row, results[name].scenario) for name, (row, _) in best.items()}
         rows = [{**best[name][0], **_tariff_figures(cases[name], designs[name])} for name in names]
         npv = np.array(
-            [
-                [npv_million(case, designs[built], case.horizon) for case in cases.values()]
-                for built in names
-            ]
+            [[_npv_under(cases[paid], cases[b], designs[b]) for paid in names] for b in names]
         )
         regret = pd.DataFrame(npv.diagonal() - npv, pd.Index(names, name="built_for"), names)
         table = pd.DataFrame(rows, pd.Index(names, name="scenario"))
@@ -84,6 +82,13 @@ def _resolved(source: Any, changes: Mapping[str, Any], with_: Layers) -> Scenari
         return as_scenario(source, changes, with_)
     scenario, changed = source.scenario, as_scenario(source.scenario, changes, with_)
     return source if changed == scenario else changed
+
+
+def _npv_under(paid: Case, built: Case, design: Design) -> float:
+    """NaN where the design is of another kind of plant."""
+    if type(paid.collector) is not type(built.collector):
+        return np.nan
+    return npv_million(paid, design, paid.horizon)
 
 
 def _tariff_figures(case: Case, design: Design) -> dict[str, float]:
@@ -110,7 +115,7 @@ def break_even_factor(case: Case, design: Design) -> float:
 
 
 def _notices(
-    results: dict[str, TroughResult], regret: pd.DataFrame, table: pd.DataFrame
+    results: dict[str, PlantResult], regret: pd.DataFrame, table: pd.DataFrame
 ) -> list[str]:
     (first, base), *others = ((name, identity(r.scenario)) for name, r in results.items())
     notices = []

@@ -6,16 +6,16 @@ import pandas as pd
 
 from csp_moo.design.prepare import prepare
 from csp_moo.design.recommended import bound_notices, error_notices
-from csp_moo.design.result import TroughResult
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.result import PlantResult
+from csp_moo.design.settings import PlantScenario
 from csp_moo.search.runner import Runner
 from csp_moo.search.start import start_workers
 from csp_moo.studies.batch import Batch
 
 
 def on_one_horizon(
-    scenarios: Sequence[TroughScenario], names: Sequence[str]
-) -> tuple[list[TroughScenario], list[str]]:
+    scenarios: Sequence[PlantScenario], names: Sequence[str]
+) -> tuple[list[PlantScenario], list[str]]:
     """If one scenario needs the year, all that leave it to `auto` get it. Also gives notices."""
     used = [
         prepare(scenario).case.horizon if horizon == "auto" else horizon
@@ -42,7 +42,7 @@ def on_one_horizon(
     return settled, notices
 
 
-def design_of_most_npv(result: TroughResult, batch: Batch) -> tuple[pd.Series, list[str]]:
+def design_of_most_npv(result: PlantResult, batch: Batch) -> tuple[pd.Series, list[str]]:
     """That of the front, or one that is sought now if NPV was no objective. Also gives notices."""
     scenario = result.scenario
     if "npv" in scenario.search.objectives:

@@ -8,18 +8,33 @@ from typing import Any
 import pandas as pd
 
 from csp_moo.design import wording
-from csp_moo.design.columns import COLUMNS, COMPARED, OBJECTIVES
-from csp_moo.design.result import TroughResult
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.objectives import objective_of, objective_name
+from csp_moo.design.columns import FIGURES, column_of, COLUMNS, COMPARED
+from csp_moo.design.result import PlantResult
+from csp_moo.design.settings import PlantScenario
 from csp_moo.finance.cash_flow import assumptions
 from csp_moo.results.blocks import Block, Grid, Heading, number
 from csp_moo.results.result import Output, csv_files
 
 _SHOWN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
 _SHOWN_TOO = ("captured_price_per_mwh", "peak_share_pct")
-MOVED = ("npv_million", "lcoe_per_mwh")
-# Each figure, and the sign that makes more of it better.
-AT_RISK = {"net_energy_gwh": 1, "lcoe_per_mwh": -1, "npv_million": 1}
+_USUAL = {"net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct"}
+
+
+def _own_figures(scenario: PlantScenario) -> dict[str, int]:
+    """The figures among the user's own objectives, and the sign that makes more of each better."""
+    signs = {o.column.removeprefix("year_"): -o.sign for o in scenario.search.wanted}
+    return {key: sign for key, sign in signs.items() if key in FIGURES.keys() - _USUAL}
+
+
+def moved_figures(scenario: PlantScenario) -> list[str]:
+    """Those that a tornado chart follows."""
+    return ["npv_million", "lcoe_per_mwh", *_own_figures(scenario)]
+
+
+def figures_at_risk(scenario: PlantScenario) -> dict[str, int]:
+    """Those that weather risk follows, and the sign that makes more of each better."""
+    return {"net_energy_gwh": 1, "lcoe_per_mwh": -1, "npv_million": 1} | _own_figures(scenario)
 
 
 @dataclass(repr=False, eq=False)
@@ -44,7 +59,7 @@ class Comparison(Study):
     the column's.
     """
 
-    results: dict[str, TroughResult]
+    results: dict[str, PlantResult]
     table: pd.DataFrame
     regret: pd.DataFrame
     notices: list[str]
@@ -52,8 +67,9 @@ class Comparison(Study):
     def overview(self) -> list[Block]:
         scenarios = [result.scenario for result in self.results.values()]
         currency = "/".join(dict.fromkeys(scenario.tariff.currency for scenario in scenarios))
-        variables = max(map(wording.shown_variables, scenarios), key=len)
-        keys = [*variables, *_SHOWN, *_SHOWN_TOO, *COMPARED]
+        variables = [name for scenario in scenarios for name in wording.shown_variables(scenario)]
+        own = [name for scenario in scenarios for name in scenario.search.columns]
+        keys = [*variables, *_SHOWN, *own, *_SHOWN_TOO, *COMPARED]
         lost = [[str(name), *map(number, row)] for name, row in self.regret.iterrows()]
         return [
             Heading("The design of most NPV under each tariff"),
@@ -85,7 +101,7 @@ class Comparison(Study):
 class Sensitivity(Study):
     """One design's `figures`, and in `table` its NPV and LCOE with each input lower and higher."""
 
-    scenario: TroughScenario
+    scenario: PlantScenario
     figures: dict[str, Any]
     change_pct: float
     table: pd.DataFrame
@@ -93,8 +109,9 @@ class Sensitivity(Study):
 
     def overview(self) -> list[Block]:
         currency, change = self.scenario.tariff.currency, f"{self.change_pct:g} %"
-        header = [f"{COLUMNS[k].label(currency)} at {sign}{change}" for k in MOVED for sign in "-+"]
-        keys = [*wording.shown_variables(self.scenario), *MOVED]
+        moved = moved_figures(self.scenario)
+        header = [f"{column_of(k).label(currency)} at {sign}{change}" for k in moved for sign in "-+"]
+        keys = [*wording.shown_variables(self.scenario), *moved]
         return [
             Heading("The design"),
             wording.design_grid({"As it is": self.figures}, self.scenario, keys),
@@ -124,12 +141,12 @@ class Sweep(Study):
 
     key: str
     objective: str
-    results: dict[str, TroughResult]
+    results: dict[str, PlantResult]
     table: pd.DataFrame
     notices: list[str]
 
     @property
-    def scenario(self) -> TroughScenario:
+    def scenario(self) -> PlantScenario:
         """The scenario at the first value."""
         return next(iter(self.results.values())).scenario
 
@@ -137,7 +154,7 @@ class Sweep(Study):
         designs = dict(zip(self.results, self.table.to_dict("records"), strict=True))
         stated = (assumptions(result.scenario.finance) for result in self.results.values())
         return [
-            Heading(f"{OBJECTIVES[self.objective].title} at each {self.key}"),
+            Heading(f"{objective_of(self.objective).title} at each {self.key}"),
             wording.design_grid(designs, self.scenario),
             *dict.fromkeys(stated),
         ]
@@ -154,7 +171,7 @@ class Sweep(Study):
 class Risk(Study):
     """`designs` by name; their figures by design and weather in `years`; and `statistics`."""
 
-    scenario: TroughScenario
+    scenario: PlantScenario
     designs: pd.DataFrame
     years: pd.DataFrame
     statistics: pd.DataFrame
@@ -165,13 +182,13 @@ class Risk(Study):
         blocks: list[Block] = [
             wording.design_grid(dict(self.designs.iterrows()), self.scenario, variables)
         ]
-        for key in AT_RISK:
+        for key in figures_at_risk(self.scenario):
             rows = [
                 [str(name), *map(number, values.to_numpy())]
                 for table in (self.years, self.statistics)
                 for name, values in table[key].groupby(level=1, sort=False)
             ]
-            title = COLUMNS[key].label(self.scenario.tariff.currency)
+            title = column_of(key).label(self.scenario.tariff.currency)
             blocks += [Heading(title), Grid(["Weather", *self.designs.index], rows)]
         return [
             *blocks,

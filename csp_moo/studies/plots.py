@@ -6,25 +6,34 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from csp_moo.design.columns import COLUMNS, OBJECTIVES
-from csp_moo.design.front_plots import column, fronts
-from csp_moo.design.result import TroughResult
+from csp_moo.design.objectives import column_named, objective_of
+from csp_moo.errors import InputError, did_you_mean, quoted
+from csp_moo.design.columns import column_of, COLUMNS
+from csp_moo.design.front_plots import default_axes, fronts
+from csp_moo.design.result import PlantResult
 from csp_moo.results.blocks import number
 from csp_moo.results.drawing import BLUE, ORANGE, axes, legend_above, literal
-from csp_moo.studies.outputs import Comparison, Risk, Sensitivity, Sweep
+from csp_moo.studies.outputs import Comparison, Risk, Sensitivity, Sweep, moved_figures
+
+
+def _column(word: str, known: list[str]) -> str:
+    if (key := column_named(word)) not in known:
+        raise InputError(f"{quoted(word)} is no column here. {did_you_mean(key, known)}")
+    return key
 
 
 def regret(comparison: Comparison, ax: Axes | None = None) -> Axes:
     """The NPV lost by building for one tariff and being paid under another."""
     lost = comparison.regret.to_numpy()
+    most = max(np.nanmax(lost), 1)
     currency = next(iter(comparison.results.values())).scenario.tariff.currency
     ax = axes(ax, "Paid under", "Built for", grid=False)
-    image = ax.imshow(lost, cmap="Blues", vmin=0, vmax=max(lost.max(), 1), aspect="auto")
+    image = ax.imshow(lost, cmap="Blues", vmin=0, vmax=most, aspect="auto")
     names = [literal(name[:24]) for name in comparison.regret.columns]
     ax.set_xticks(range(len(names)), names, rotation=25, ha="right", rotation_mode="anchor")
     ax.set_yticks(range(len(names)), names)
     for (row, col), value in np.ndenumerate(lost):
-        colour = "white" if value > 0.6 * max(lost.max(), 1) else "black"
+        colour = "white" if value > 0.6 * most else "black"
         ax.text(col, row, number(value), ha="center", va="center", color=colour)
     ax.figure.colorbar(image, ax=ax, label=literal(f"NPV lost [million {currency}]"))
     return ax
@@ -32,11 +41,11 @@ def regret(comparison: Comparison, ax: Axes | None = None) -> Axes:
 
 def tornado(sensitivity: Sensitivity, objective: str = "npv", ax: Axes | None = None) -> Axes:
     """How far each input moves the `npv` or the `lcoe`, the strongest at the top."""
-    key = column(objective)
+    key = _column(objective, moved_figures(sensitivity.scenario))
     base = sensitivity.figures[key]
     moves = sensitivity.table[[f"{key}_low", f"{key}_high"]] - base
     moves = moves.loc[moves.abs().sum(axis=1).sort_values().index]
-    ax = axes(ax, COLUMNS[key].label(sensitivity.scenario.tariff.currency))
+    ax = axes(ax, column_of(key).label(sensitivity.scenario.tariff.currency))
     ax.use_sticky_edges = False
     for (_, move), word, colour in zip(
         moves.items(), ("lower", "higher"), (ORANGE, BLUE), strict=True
@@ -55,8 +64,8 @@ def tornado(sensitivity: Sensitivity, objective: str = "npv", ax: Axes | None = 
 
 def sweep(sweep: Sweep, y: str = "storage_mwh", ax: Axes | None = None) -> Axes:
     """One variable or figure of the best design, against the swept key."""
-    key, table = column(y), sweep.table
-    ax = axes(ax, sweep.key, COLUMNS[key].label(sweep.scenario.tariff.currency))
+    key, table = _column(y, list(sweep.table)), sweep.table
+    ax = axes(ax, sweep.key, column_of(key).label(sweep.scenario.tariff.currency))
     if table.index.dtype.kind in "if":
         ax.plot(table[key].sort_index(), color=BLUE, marker="o")
         ax.locator_params(axis="x", nbins=5)
@@ -66,24 +75,30 @@ def sweep(sweep: Sweep, y: str = "storage_mwh", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def draw_fronts(figure: Figure, results: Mapping[str, TroughResult]) -> None:
-    """NPV against size, and against the store."""
-    for x, ax in zip(("energy", "storage_mwh"), figure.subplots(1, 2), strict=True):
-        fronts(results, x, "npv", ax)
+def draw_fronts(figure: Figure, results: Mapping[str, PlantResult]) -> None:
+    """NPV against size and against the store; first, any objectives of the user's own."""
+    pairs = [("net_energy_gwh", "npv_million"), ("storage_mwh", "npv_million")]
+    x, y, *_ = default_axes(next(iter(results.values())))
+    if (x, y) not in pairs and all({x, y} <= {*result.front} for result in results.values()):
+        pairs.insert(0, (x, y))
+    for (x, y), ax in zip(pairs, figure.subplots(1, len(pairs)), strict=True):
+        fronts(results, x, y, ax)
     legend_above(figure, figure.axes[0])
 
 
 def draw_tornadoes(figure: Figure, sensitivity: Sensitivity) -> None:
-    """NPV beside LCOE."""
-    for objective, ax in zip(("npv", "lcoe"), figure.subplots(1, 2), strict=True):
-        tornado(sensitivity, objective, ax)
+    """NPV beside LCOE, and the first objective of the user's own."""
+    keys = moved_figures(sensitivity.scenario)[:3]
+    for key, ax in zip(keys, figure.subplots(1, len(keys)), strict=True):
+        tornado(sensitivity, key, ax)
     legend_above(figure, figure.axes[0])
 
 
 def draw_sweep(figure: Figure, swept: Sweep) -> None:
-    """Field, store and objective."""
-    keys = ("field_area_m2", "storage_mwh", OBJECTIVES[swept.objective].column)
-    for key, ax in zip(keys, figure.subplots(1, 3), strict=True):
+    """Field, store, the first key that is a variable, and the objective."""
+    own = list(swept.scenario.variables.keyed())[:1]
+    keys = ("field_area_m2", "storage_mwh", *own, objective_of(swept.objective).column)
+    for key, ax in zip(keys, figure.subplots(1, len(keys)), strict=True):
         sweep(swept, key, ax)
 
 
@@ -91,7 +106,7 @@ def draw_risk(figure: Figure, risk: Risk) -> None:
     """Each design's years and their mean, for energy and NPV."""
     panels = figure.subplots(1, 2, sharey=True)
     for key, ax in zip(("net_energy_gwh", "npv_million"), panels, strict=True):
-        axes(ax, COLUMNS[key].label(risk.scenario.tariff.currency))
+        axes(ax, column_of(key).label(risk.scenario.tariff.currency))
         ax.plot(risk.years[key], risk.years.index.get_level_values(0), "o", alpha=0.6, label="Year")
         mean = risk.statistics[key].xs("mean", level=1)
         ax.plot(mean, mean.index, "|", color="black", markersize=18, label="Mean")

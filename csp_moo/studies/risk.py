@@ -10,12 +10,14 @@ import pandas as pd
 
 from csp_moo.design.prepare import read_inputs
 from csp_moo.design.score import quick_figures
+from csp_moo.plant.collector import FOLLOW_WEATHER
+from csp_moo.scenario.keys import file_keys
 from csp_moo.errors import InputError
 from csp_moo.inputs.tables.text import data_files
 from csp_moo.inputs.weather.year import Weather
 from csp_moo.opening import Source, as_scenario
-from csp_moo.studies.batch import Batch, as_trough, distinct, given_designs
-from csp_moo.studies.outputs import AT_RISK, Risk
+from csp_moo.studies.batch import Batch, as_plant, distinct, given_designs
+from csp_moo.studies.outputs import Risk, figures_at_risk
 
 MIN_YEARS = 10  # with fewer, the worst tenth of the years is less than one year
 _ONE_SITE_DEG = 0.5
@@ -32,7 +34,12 @@ def risk(
     designs : a table, a file with one, a row or a dict; by default those that a run recommends
     options : as for `compare`
     """
-    scenario, batch = as_trough(as_scenario(scenario)), Batch(**options)
+    scenario, batch = as_plant(as_scenario(scenario)), Batch(**options)
+    if own := [key for key, _ in file_keys(scenario.model_dump()) if key in FOLLOW_WEATHER]:
+        raise InputError(
+            f"{own[0]} holds one year, whatever the weather, so there is no risk to find. Run "
+            "evaluate with each year's file instead."
+        )
     files = _files([weather] if isinstance(weather, str | os.PathLike) else weather)
     yearly = scenario.updated({"dispatch.horizon": "year"})
     variants = [yearly.updated({"weather.file": file}) for file in files]
@@ -45,12 +52,13 @@ def risk(
 
         names = distinct(Path(file).stem for file in files)
         read = {name: read_inputs(variant) for name, variant in zip(names, variants, strict=True)}
+        signs = figures_at_risk(scenario)
         rows = {
             (title, name): {"annual_dni_kwh_m2": year.weather.dni_w_m2.sum() / 1000}
             | {
                 key: value
                 for key, value in quick_figures(year.case, design).items()
-                if key in AT_RISK
+                if key in signs
             }
             for title, design in chosen.items()
             for name, year in read.items()
@@ -65,7 +73,7 @@ def risk(
             *([f"No P50 or P90: {doubt}."] if doubt else []),
         ]
         table = pd.DataFrame(chosen.values(), pd.Index(chosen, name="design"))
-        found = Risk(scenario, table, years, statistics(years, quantiles=not doubt), notices)
+        found = Risk(scenario, table, years, statistics(years, not doubt, signs), notices)
         batch.finish(found)
     return found
 
@@ -87,15 +95,15 @@ def _doubt(years: dict[str, Weather]) -> str | None:
     return f"they need {MIN_YEARS} years or more" if len(years) < MIN_YEARS else None
 
 
-def statistics(years: pd.DataFrame, quantiles: bool) -> pd.DataFrame:
+def statistics(years: pd.DataFrame, quantiles: bool, figures: dict[str, int]) -> pd.DataFrame:
     """For each design, the mean and the worst; and what 50 and 90 % of years are better than."""
-    signs = np.array(list(AT_RISK.values()))
+    signs = np.array(list(figures.values()))
     rows: dict[tuple[str, str], np.ndarray] = {}
     for title, table in years.groupby(level=0, sort=False):
-        merit = table[list(AT_RISK)].to_numpy() * signs
+        merit = table[list(figures)].to_numpy() * signs
         found = {"mean": merit.mean(axis=0), "worst": merit.min(axis=0)}
         for share_pct in (50, 90) if quantiles else ():
             # Weibull's positions are unbiased in probability; numpy's default is too hopeful.
             found[f"P{share_pct}"] = np.percentile(merit, 100 - share_pct, axis=0, method="weibull")
         rows |= {(title, name): values * signs for name, values in found.items()}
-    return pd.DataFrame(rows, list(AT_RISK)).T.rename_axis(["design", "statistic"])
+    return pd.DataFrame(rows, list(figures)).T.rename_axis(["design", "statistic"])

@@ -9,31 +9,18 @@ import pandas as pd
 
 from csp_moo.design.case import Case
 from csp_moo.design.design import as_design
-from csp_moo.design.prepare import Prepared, case_of, prepare
+from csp_moo.design.prepare import prepare
+from operator import attrgetter
+from csp_moo.design.keys import check_ranges, with_keys
+from csp_moo.scenario.variables import is_key
 from csp_moo.design.recommended import bound_notices, error_notices
 from csp_moo.design.score import quick_figures, quick_row
 from csp_moo.errors import InputError
 from csp_moo.opening import Source, as_scenario
 from csp_moo.scenario.assignments import MAX_SWEEP_VALUES
-from csp_moo.studies.batch import Batch, as_trough, distinct, given_designs
+from csp_moo.studies.batch import Batch, as_plant, distinct, given_designs
 from csp_moo.studies.footing import attributed, design_of_most_npv, on_one_horizon
-from csp_moo.studies.outputs import MOVED, Sensitivity, Sweep
-
-_FINANCE_INPUTS = {
-    "Field cost": ["field_cost_per_m2"],
-    "Storage cost": ["storage_cost_per_mwh"],
-    "Block cost": ["block_cost_per_mw"],
-    "Running costs": [
-        "fixed_cost_per_mw_year",
-        "variable_cost_per_mwh",
-        "administration_share",
-        "insurance_share",
-    ],
-    "Debt rate": ["debt_rate"],
-    "Equity rate": ["equity_rate"],
-    "Price escalation": ["price_escalation_rate"],
-}
-
+from csp_moo.studies.outputs import moved_figures, Sensitivity, Sweep
 
 def sensitivity(
     scenario: Source, design: Any = None, *, change_pct: float = 10, **options: Any
@@ -46,7 +33,7 @@ def sensitivity(
     change_pct : by how much of its value each input is lowered and raised
     options : as for `compare`
     """
-    scenario, batch = as_trough(as_scenario(scenario)), Batch(**options)
+    scenario, batch = as_plant(as_scenario(scenario)), Batch(**options)
     if not 0 < change_pct < 100:
         raise InputError(f"The change should be between 0 and 100 %, not {change_pct:g}.")
     if design is not None:
@@ -61,46 +48,48 @@ def sensitivity(
             notices += bound_notices(scenario, {"Most NPV": design})
         design, prepared = as_design(design, scenario), prepare(scenario)
 
+        case = prepared.case.changed(with_keys(prepared.case.scenario, design))
+        sizes = {name: value for name, value in design.items() if not is_key(name)}
         rows = {}
-        for name in ("Prices", "DNI", *_FINANCE_INPUTS):
-            low, high = (
-                quick_figures(_moved(prepared, name, 1 + sign * change_pct / 100), design)
-                for sign in (-1, 1)
-            )
-            rows[name] = {
-                f"{k}_{end}": at[k] for k in MOVED for end, at in (("low", low), ("high", high))
+        for name in ("Prices", "DNI", *case.scenario.cost_inputs()):
+            ends = {
+                end: quick_figures(_moved(case, name, 1 + sign * change_pct / 100), sizes)
+                for end, sign in (("low", -1), ("high", 1))
             }
+            moved = moved_figures(scenario)
+            rows[name] = {f"{key}_{end}": at[key] for key in moved for end, at in ends.items()}
         table = pd.DataFrame(rows).T.rename_axis("input")
         swing = (table["npv_million_high"] - table["npv_million_low"]).abs()
         table = table.loc[swing.sort_values(ascending=False).index]
-        figures = quick_row(prepared.case, list(design))
+        figures = quick_row(prepared.case, design)
         notices = [*prepared.notices, *notices, *error_notices({"The design": figures})]
         found = Sensitivity(scenario, figures, change_pct, table, list(dict.fromkeys(notices)))
         batch.finish(found)
     return found
 
 
-def _moved(prepared: Prepared, name: str, factor: float) -> Case:
+def _moved(case: Case, name: str, factor: float) -> Case:
     """Horizon and typical days stay as they are, so that neither enters a difference."""
-    case, scenario = prepared.case, prepared.case.scenario
+    scenario = case.scenario
     if name == "Prices":
         return replace(case, price=case.price * factor)
     if name == "DNI":
-        weather = replace(prepared.weather, dni_w_m2=prepared.weather.dni_w_m2 * factor)
-        return replace(case, field=case_of(scenario, weather, prepared.prices).field)
-    keys = _FINANCE_INPUTS[name]
-    changes = {f"finance.{key}": getattr(scenario.finance, key) * factor for key in keys}
-    return replace(case, scenario=scenario.updated(changes))
+        return case.changed(scenario, case.site.sunnier(factor))
+    values = {key: attrgetter(key)(scenario) * factor for key in scenario.cost_inputs()[name]}
+    check_ranges(scenario, {key: (value, value) for key, value in values.items()})
+    return case.changed(with_keys(scenario, values))
 
 
 def sweep(scenario: Source, key: str, values: Iterable[Any], **options: Any) -> Sweep:
     """Optimise anew at each value of a dotted key. `options` are as for `compare`."""
-    scenario, batch = as_trough(as_scenario(scenario)), Batch(**options)
+    scenario, batch = as_plant(as_scenario(scenario)), Batch(**options)
     values = list(islice(values, MAX_SWEEP_VALUES + 1))
     if len(values) > MAX_SWEEP_VALUES:
         raise InputError(f"A sweep has over {MAX_SWEEP_VALUES:,} values, the limit. Split it.")
     if len(values) < 2:
         raise InputError(f"A sweep needs two or more values of {key}, with commas between them.")
+    if key in scenario.variables.keyed():
+        raise InputError(f"{key} is a variable, so the search sets it. Sweep variables.{key}.")
     scenarios = [scenario.updated({key: value}) for value in values]
     names = distinct(f"{v:.10g}" if isinstance(v, float) else str(v) for v in values)
     with batch:

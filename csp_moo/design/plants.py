@@ -1,0 +1,41 @@
+"""Each kind of plant: its settings, joined to its collector."""
+
+from typing import Literal
+
+from csp_moo.design.settings import PlantScenario
+from csp_moo.plant.collector import Collector, Site
+from csp_moo.plant.given import GivenHeat
+from csp_moo.plant.trough import Trough
+from csp_moo.scenario.base import key, section
+from csp_moo.scenario.trough import ORIENTATION, TroughSettings, TroughVariables
+from csp_moo.scenario.variables import Ranges
+
+# All that a user's own collector takes from the trough's settings.
+_BESIDE_GIVEN_HEAT = ("pump", "availability", "land", "heat_", "rated_heat")
+_RATING = ("optical_eff", "cleanliness", "fluid_", "receiver_", "piping_", "rated_")
+_LAND = ("row_spacing_m", "aperture_width_m")
+
+
+class TroughScenario(PlantScenario):
+    """A parabolic-trough plant under a tariff, or one with the user's own collector."""
+
+    kind: Literal["trough"] = key("trough", "The kind of study.")
+    variables: TroughVariables = section(TroughVariables)
+    field: TroughSettings = section(TroughSettings)
+
+    def collector(self, site: Site) -> Collector:
+        return (GivenHeat if self.field.heat_file else Trough)(self.field, site)
+
+    def ranges(self) -> Ranges:
+        fixed = ORIENTATION if self.field.heat_file else ()
+        return {name: span for name, span in super().ranges().items() if name not in fixed}
+
+    def idle_keys(self) -> dict[str, str]:
+        if not self.field.heat_file:
+            return super().idle_keys()
+        # These still set the land and the pumps' rating, but a search of them would mislead.
+        in_part = (*_LAND, *(() if self.field.rated_heat_w_m2 else _RATING))
+        used = _BESIDE_GIVEN_HEAT if self.variables.field else (*_BESIDE_GIVEN_HEAT, *in_part)
+        keys = [f"field.{name}" for name in TroughSettings.model_fields if not name.startswith(used)]
+        keys += ["weather.dni_scale", *(f"variables.{name}" for name in ORIENTATION)]
+        return super().idle_keys() | dict.fromkeys(keys, "field.heat_file gives the heat")

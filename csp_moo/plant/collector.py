@@ -1,0 +1,75 @@
+"""What the loop asks of a collector, the only part in which plants differ."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from csp_moo.arrays import FloatArray
+from csp_moo.scenario.variables import Design
+
+FOLLOW_WEATHER = ("field.heat_file",)  # the files that hold one year's sun
+
+
+@dataclass(frozen=True)
+class Site:
+    """A year of sun and air. `given` is what the plant's own files hold, by their keys."""
+
+    sun: FloatArray
+    dni_w_m2: FloatArray
+    temperature_c: FloatArray
+    given: Mapping[str, FloatArray] = field(default_factory=dict)
+
+    def sunnier(self, factor: float) -> Self:
+        """The same with more or less DNI. A user's own heat follows in proportion."""
+        given = {k: v * factor if k in FOLLOW_WEATHER else v for k, v in self.given.items()}
+        return replace(self, dni_w_m2=self.dni_w_m2 * factor, given=given)
+
+
+@dataclass(frozen=True)
+class Field:
+    """One design's collector through the year.
+
+    `heat_w_m2` is before any defocusing. The pumps draw `pump_mw` times `pump_curve`, a polynomial
+    in the heat over its rated value; with no curve of their own, they have the block's.
+    """
+
+    area_m2: float
+    heat_w_m2: FloatArray
+    rated_w_m2: float
+    pump_mw: float
+    land_m2: float
+    pump_curve: tuple[float, ...] | None = None
+
+    @property
+    def rated_mw(self) -> float:
+        """Heat at the design point."""
+        return self.area_m2 * self.rated_w_m2 / 1e6
+
+
+class Collector(ABC):
+    """A kind of solar field at a site, with all that no design changes worked out."""
+
+    @abstractmethod
+    def field(self, design: Design) -> Field:
+        """A design's heat, own consumption and land."""
+
+    def direct_cost(self, design: Design, finance: Any) -> float:
+        """What the collector costs, by the scenario's `finance` section."""
+        return finance.field_cost_per_m2 * design["field_area_m2"]
+
+    @abstractmethod
+    def stages_wh_m2(self, design: Design) -> dict[str, float]:
+        """The year's sunlight, then what each loss leaves of it. The last loss leaves the heat."""
+
+    @abstractmethod
+    def plain(self, rated_mw: float) -> Design:
+        """Its variables in an ordinary field of this rated heat."""
+
+    def unlike(self, design: Design) -> list[Design]:
+        """Fields whose days differ most from that one's. Typical days must suit them too."""
+        return []
+
+    def notices(self) -> list[str]:
+        """What a user should know about these settings at this site."""
+        return []

@@ -1,0 +1,92 @@
+"""A trough's own settings and variables. Defaults are from Vogelsang (2014)."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from csp_moo.scenario.base import key, section
+from csp_moo.scenario.plant import CollectorSettings, Curve
+from csp_moo.scenario.reading import Reading
+from csp_moo.scenario.variables import Design, Range, Ranges, Variables
+
+ORIENTATION = ("azimuth_1_deg", "azimuth_2_deg", "split")
+
+
+class TroughSettings(CollectorSettings):
+    """The trough collectors. Polynomials list their coefficients from the constant upwards."""
+
+    optical_efficiency: float = key(0.78, "At normal incidence, clean.", gt=0, le=1)
+    cleanliness: float = key(0.98, "Share left after soiling.", gt=0, le=1)
+    incidence_curve: Curve = key(
+        (1, 0.00010596, -0.00017091),
+        "Polynomial in the incidence angle in degrees; includes the cosine.",
+    )
+    focal_length_m: float = key(1.71, "For the end loss.", ge=0, le=100)
+    collector_length_m: float = key(150, "For the end loss.", gt=0, le=1e4)
+    row_spacing_m: float = key(17.3, "Between axes, for shading.", gt=0, le=1e3)
+    aperture_width_m: float = key(5.77, "For shading.", gt=0, le=100)
+    min_dni_w_m2: float = key(250, "Below this nothing is absorbed.", ge=0, le=1400)
+    fluid_temperature_c: float = key(342, "Mean over the field.", ge=50, le=1000)
+    receiver_loss_w_m2_k2: float = key(0.00047, "Times (fluid - air) squared.", ge=0, le=1)
+    piping_loss_w_m2: float = key(10, "Times `piping_loss_curve`.", ge=0, le=1000)
+    piping_loss_curve: Curve = key(
+        (0, 0.001693, -1.683e-5, 6.78e-8), "Polynomial in fluid - air, in K."
+    )
+    cooling_w_m2: float = key(15, "Heat owed for each idle hour.", ge=0, le=1000)
+    max_cooling_hours: float = key(10, "The debt stops growing after this.", ge=0, le=1000)
+    rated_dni_w_m2: float = key(800, "Defines the rated field heat.", gt=0, le=1400)
+    rated_air_temperature_c: float = key(20, "Defines the rated field heat.", ge=-50, le=60)
+    pump_mw_per_m2: float = key(1.052e-5, "Pump power at rated field heat.", ge=0, le=1)
+    land_factor: float = key(1, "All land, over that which the rows cover.", ge=1, le=100)
+    heat_file: str | None = key(
+        None, "[Your own collector](inputs.md#hourly-heat): hourly heat in W per m² of aperture."
+    )
+    rated_heat_w_m2: float | None = key(
+        None, "For the pumps and the solar multiple; unset, the trough's.", gt=0, le=1400
+    )
+    heat_reading: Reading = section(Reading)
+
+    @model_validator(mode="after")
+    def _rows_fit(self) -> Self:
+        if self.row_spacing_m < self.aperture_width_m:
+            raise ValueError("row_spacing_m should be at least aperture_width_m")
+        return self
+
+
+class TroughVariables(Variables):
+    """What the search may choose: `[lowest, highest]`, or one number to fix a variable."""
+
+    azimuth_1_deg: Range = key((-90, 90), "Axis: 0 is north-south, 45 northeast-southwest.")
+    azimuth_2_deg: Range = key((-90, 90), "Axis of the second sub-field.")
+    split: Range = key((0.5, 1), "Share of the area in the first sub-field.")
+
+    def named(self, rated_mw: float) -> Ranges:
+        """An axis with no area on it is taken out of the search."""
+        ranges = super().named(rated_mw)
+        for split, unused in ((1, "azimuth_2_deg"), (0, "azimuth_1_deg")):
+            if ranges["split"] == (split, split):
+                ranges[unused] = (sum(ranges[unused]) / 2,) * 2
+        return ranges
+
+    def implied(self, design: Mapping[str, Any]) -> Design:
+        return {"azimuth_2_deg": 0.0} if design.get("split") == 1 else {}
+
+    def alternatives(self, design: Design) -> list[Design]:
+        others = ((0, 85, 0.7), (85, 0, 0.7), (0, 0, 0.7))
+        return [design | dict(zip(ORIENTATION, other, strict=True)) for other in others]
+
+    def matters(self, name: str, design: Mapping[str, Any]) -> bool:
+        """An axis with next to no area on it may lie anywhere."""
+        if not name.startswith("azimuth"):
+            return True
+        return (design["split"] if name == "azimuth_1_deg" else 1 - design["split"]) > 0.01
+
+    def can_widen(self, name: str, end: float) -> bool:
+        low, high = getattr(self, name) or (end, end)
+        if name.startswith("azimuth"):
+            return high - low < 180  # half a turn holds every axis
+        if name == "split" and self.azimuth_1_deg == self.azimuth_2_deg:
+            beyond = end + (1e-6 if end == high else -1e-6)
+            return 0 < beyond < 1 and not low <= 1 - beyond <= high  # the sub-fields can swap
+        return super().can_widen(name, end)
