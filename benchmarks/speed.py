@@ -11,15 +11,15 @@ import numpy as np
 import csp_moo
 from benchmarks import plain, sam
 from benchmarks.timing import command_run, seconds
-from csp_moo.design.design import Design
 from csp_moo.design.prepare import prepare
 from csp_moo.design.score import simulate
 from csp_moo.dispatch import dp, milp
 
+AXES = {"azimuth_1_deg": 5, "azimuth_2_deg": 70, "split": 0.8, "block_mw": 110}
 SIZES = {
-    "small": Design(700_000, 300, 5, 70, 0.8, 110),
-    "middle": Design(1_100_000, 1600, 5, 70, 0.8, 110),
-    "large": Design(2_000_000, 3500, 5, 70, 0.8, 110),
+    "small": {"field_area_m2": 700_000, "storage_mwh": 300} | AXES,
+    "middle": {"field_area_m2": 1_100_000, "storage_mwh": 1600} | AXES,
+    "large": {"field_area_m2": 2_000_000, "storage_mwh": 3500} | AXES,
 }
 
 
@@ -53,10 +53,9 @@ def day_problems(case) -> float:
     search = case.scenario.updated({"dispatch.method": "dp", "search.polish_share": 0})
     tried = csp_moo.optimize(search, progress=False).evaluations.sample(40, random_state=1)
     problems = []
-    for values in tried[list(Design._fields)].to_numpy():
-        design = Design(*values)
-        heat_w_m2 = case.field.heat_w_m2(*values[2:5])
-        problem = case.problem(design, heat_w_m2, case.windows("typical_days", design, heat_w_m2))
+    for design in tried[list(search.ranges())].to_dict("records"):
+        plant = case.plant(design)
+        problem = case.problem(plant, case.windows("typical_days", plant))
         problems += [problem, replace(problem, price=np.ones_like(problem.price))]
     milp.solve(problems[0], 0.001)
     plain.solve_day(problems[0], 0)

@@ -51,7 +51,9 @@ def _tables(
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
-    return "" if field.default is None else f"`{json.dumps(field.default, ensure_ascii=False)}`"
+    if field.default is None or field.default_factory:
+        return ""
+    return f"`{json.dumps(field.default, ensure_ascii=False)}`"
 
 
 def _allowed(field: FieldInfo) -> str:

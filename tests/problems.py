@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 
-from csp_moo.design.design import Design
 from csp_moo.design.prepare import read_inputs
 from csp_moo.dispatch.problem import Before, Limits, Problem
 from csp_moo.dispatch.windows import Windows
@@ -23,11 +22,18 @@ ROUND_BLOCK = BlockSettings(
     heat_per_load=1,
     temperature_curve=(1,),
 )
+
+
+def trough(*values):
+    names = ("field_area_m2", "storage_mwh", "azimuth_1_deg", "azimuth_2_deg", "split", "block_mw")
+    return dict(zip(names, values, strict=True))
+
+
 PLANTS = {
-    "small": Design(600_000, 300, 0, 0, 1, 110),
-    "middle": Design(1_100_000, 1_600, 0, 80, 0.7, 110),
-    "large": Design(2_000_000, 3_750, 20, 0, 1, 110),
-    "no_storage": Design(900_000, 0, 0, 0, 1, 110),
+    "small": trough(600_000, 300, 0, 0, 1, 110),
+    "middle": trough(1_100_000, 1_600, 0, 80, 0.7, 110),
+    "large": trough(2_000_000, 3_750, 20, 0, 1, 110),
+    "no_storage": trough(900_000, 0, 0, 0, 1, 110),
 }
 REAL_LIMITS = Limits(60.0, 9_000.0, 300.0, 3, 2)
 
@@ -85,13 +91,13 @@ def daggett(tariff):
 def daggett_problem(design, tariff="evening_peak", days=slice(None)):
     """Separate days, or with `days=None` the year as one window."""
     case = daggett(tariff)
-    heat_w_m2 = case.field.heat_w_m2(design.azimuth_1_deg, design.azimuth_2_deg, design.split)
+    plant = case.plant(design)
     if days is None:
-        return case.problem(design, heat_w_m2, Windows(case.start_hour))
-    year = case.problem(design, heat_w_m2, Windows(case.start_hour, np.arange(365)))
+        return case.problem(plant, Windows(case.start_hour))
+    year = case.problem(plant, Windows(case.start_hour, np.arange(365)))
     field_mw, price, temperature_c = (
         np.ascontiguousarray(values[days])
         for values in (year.field_mw, year.price, year.block.temperature_c)
     )
-    block = Block(year.block.settings, design.block_mw, temperature_c)
+    block = Block(year.block.settings, design["block_mw"], temperature_c)
     return Problem(field_mw, price, block, year.store)

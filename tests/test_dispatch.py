@@ -21,7 +21,9 @@ from csp_moo.design.score import simulate
 from csp_moo.dispatch import dp, milp, rule
 from csp_moo.dispatch.problem import Before, Limits
 from csp_moo.dispatch.replay import InfeasibleSchedule, replay
-from csp_moo.scenario.plant import TroughSettings, StorageSettings
+from csp_moo.plant.trough import field_of
+from csp_moo.scenario.plant import StorageSettings
+from csp_moo.scenario.trough import TroughSettings
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 ROUNDING = 1e-3  # in money, on windows that earn some 100,000
@@ -60,7 +62,10 @@ def test_net_power_and_the_heat_that_is_pumped(follow, pumps_mw):
         pumps_follow_used_heat=follow,
     )
     problem = round_problem([220, 220], capacity_mwh=0)
-    own_mw, net_mw = replay(problem, rows(110, 0)).power_mw(problem, 1e6, field, StorageSettings())
+    built = field_of(1e6, problem.field_mw, field)
+    own_mw, net_mw = replay(problem, rows(110, 0)).power_mw(
+        problem, built, field, StorageSettings()
+    )
     assert own_mw == pytest.approx(rows(*pumps_mw) + rows(50 * (0.02467 + 0.017045), 0))
     assert net_mw == pytest.approx((rows(50, 0) - own_mw) * 0.95 * 0.96)
 

@@ -7,7 +7,7 @@ from running import DESIGN
 
 import csp_moo
 from csp_moo.design.columns import FIGURES
-from csp_moo.design.settings import TroughScenario
+from csp_moo.design.plants import TroughScenario
 from csp_moo.scenario.messages import all_keys, table_type
 
 # Labels, ways of reading a file, and solver and search settings, which have their own tests.
@@ -18,6 +18,7 @@ NOT_PHYSICAL = (
     *("tariff.series.file", "tariff.series.column", "tariff.series.timezone"),
     *("tariff.series.time_label", "tariff.series.date_order"),
     *("weather.year", "weather.time_columns", "tariff.series.time_columns", "tariff.series.rows"),
+    *("field.heat_file", "field.heat_reading."),
     *("dispatch.mip_gap", "dispatch.time_limit_s"),
 )
 BASE = {"dispatch.method": "dp", "dispatch.horizon": "year", "finance.tax_rate": 0.2}
@@ -55,6 +56,9 @@ CHANGED = {
     "tariff.series.premium": 5,
     "tariff.series.floor": 200,
     "tariff.series.cap": 300,
+    "field.land_factor": 1.4,
+    "field.rated_heat_w_m2": 500,
+    "finance.land_cost_per_m2": 2,
     "field.pumps_follow_used_heat": True,
     "block.temperature_range_c": [10, 30],
     "block.idle_consumption_mw": 1,

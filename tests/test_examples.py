@@ -53,6 +53,7 @@ def test_the_forecast_script_on_one_brief_cloud():
     [
         ("compare_tariffs", "Break-even"),
         ("orientation", "no split"),
+        ("own_algorithm", "peak_share_pct"),
         ("spea2_against_random", "nsga2"),
     ],
 )
@@ -62,7 +63,11 @@ def test_script_on_a_small_search(script, printed, tmp_path, monkeypatch, capsys
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", [script])
     monkeypatch.setattr("joblib.cpu_count", lambda: 1)
-    monkeypatch.setattr(csp_moo, "load_scenario", lambda name: load(name, overrides=SMALL_DP))
+    monkeypatch.setattr(
+        csp_moo,
+        "load_scenario",
+        lambda name, overrides=None: load(name, overrides=SMALL_DP | (overrides or {})),
+    )
     monkeypatch.setattr(csp_moo, "compare", lambda n, **k: compare(n, overrides=SMALL_DP, **k))
     runpy.run_path(str(shipped.ROOT / "scenarios" / f"{script}.py"), run_name="__main__")
     assert printed in capsys.readouterr().out

@@ -4,11 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from problems import daggett, trough
 
-from csp_moo.design.design import Design
-from csp_moo.design.score import investment
 from csp_moo.finance.cash_flow import CashFlow, cash_flow, real_rate
-from csp_moo.opening import load_scenario
 from csp_moo.scenario.finance import FinanceTerms
 
 STILL = dict.fromkeys(
@@ -50,7 +48,7 @@ def test_the_example_of_vogelsang_2014(invested, outputs, npv, lcoe):
 
 def test_default_investment():
     direct = 248.5e6 + 60e6 + 91.3e6 + 4.371e6
-    assert investment(load_scenario("flat"), Design(1e6, 1000, 0, 0, 1, 110)) == pytest.approx(
+    assert daggett("flat").plant(trough(1e6, 1000, 0, 0, 1, 110)).investment == pytest.approx(
         1.504 * direct
     )
 

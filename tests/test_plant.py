@@ -9,16 +9,19 @@ from hypothesis import strategies as st
 from csp_moo.plant.block import Block, CurvedBlock
 from csp_moo.plant.consumption import own_consumption_mw
 from csp_moo.plant.curves import polynomial
-from csp_moo.plant.ranges import block_notices, field_notices
+from csp_moo.plant.ranges import block_notices
 from csp_moo.plant.storage import Store, next_level_mwh
 from csp_moo.plant.trough import (
     FieldYear,
     after_warm_up,
+    field_notices,
+    field_of,
     heat_loss_w_m2,
     optical_efficiency,
     rated_heat_w_m2,
 )
-from csp_moo.scenario.plant import BlockSettings, TroughSettings, StorageSettings
+from csp_moo.scenario.plant import BlockSettings, StorageSettings
+from csp_moo.scenario.trough import TroughSettings
 
 FIELD = TroughSettings()
 PEAK = 0.78 * 0.98
@@ -141,8 +144,7 @@ def draw_mw(field_load=0.0, discharge_load=0.0, load=0.0, block_mw=110, **block)
         pumped_heat_mw=np.array([field_load * (611.52 - LOSS_W_M2)]),
         discharge_mw=np.array([discharge_load * block_mw / 0.385]),
         gross_mw=np.array([load * block_mw]),
-        area_m2=1e6,
-        field=FIELD,
+        field=field_of(1e6, np.zeros(1), FIELD),
         storage=StorageSettings(),
         block=Block(BlockSettings(**block), block_mw, np.array([20.0])),
     )

@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-from csp_moo.design.objectives import objective_of, objective_name
 from csp_moo.design.columns import column_of
 from csp_moo.design.design import as_design
-from csp_moo.scenario.variables import Design, is_key
 from csp_moo.design.settings import PlantScenario
 from csp_moo.errors import InputError, quoted
 from csp_moo.inputs.tables.table import Table, plain
 from csp_moo.scenario.base import MAX_DESIGNS
+from csp_moo.scenario.variables import Design, is_key
 
 
 def read_designs(path: Path, scenario: PlantScenario) -> list[Design]:

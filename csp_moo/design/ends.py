@@ -8,13 +8,12 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.design.case import Case
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of
-from csp_moo.design.keys import is_whole
-from csp_moo.scenario.variables import GLOSSARY, Design
 from csp_moo.design.goals import violation
+from csp_moo.design.keys import is_whole
+from csp_moo.design.objectives import objective_of
 from csp_moo.design.score import Row, search_row
 from csp_moo.design.settings import PlantScenario
+from csp_moo.scenario.variables import GLOSSARY, Design
 from csp_moo.search.polish import descend
 from csp_moo.search.space import Space
 

@@ -7,10 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of, COLUMNS
+from csp_moo.design.columns import column_of
 from csp_moo.design.result import PlantResult
-from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.results.drawing import BLUE, COLOURS, GREY, MARKERS, axes, legend_above, literal
 
 

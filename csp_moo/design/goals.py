@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 
 from csp_moo.arrays import FloatArray
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of
 from csp_moo.design.settings import SearchSettings
 
 _UNDEFINED = 1e3  # the violation of a figure that does not exist, such as the IRR of a pure loss

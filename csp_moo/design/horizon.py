@@ -14,11 +14,10 @@ import pandas as pd
 from csp_moo.arrays import FloatArray
 from csp_moo.design import goals
 from csp_moo.design.case import Case
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of, YEAR_FIGURES
-from csp_moo.scenario.variables import Design
 from csp_moo.design.ends import DesignSpace, design_space, polish_starts, rank
+from csp_moo.design.objectives import objective_name
 from csp_moo.design.score import Row, npv_million, quick_figures
+from csp_moo.scenario.variables import Design
 from csp_moo.search.front import non_dominated, thin
 from csp_moo.search.polish import descend
 from csp_moo.search.space import Space

@@ -27,7 +27,11 @@ def _number_type(field: FieldInfo) -> type | None:
 
 def is_whole(scenario: BaseModel, name: str) -> bool:
     """Whether a variable takes whole numbers only."""
-    return name not in GLOSSARY and (f := _field(scenario, name)) is not None and _number_type(f) is int
+    return (
+        name not in GLOSSARY
+        and (f := _field(scenario, name)) is not None
+        and _number_type(f) is int
+    )
 
 
 def check_ranges(scenario: BaseModel, ranges: Ranges) -> None:
@@ -67,8 +71,12 @@ def with_keys(scenario: Settings, design: Mapping[str, Any]) -> Settings:
     changes: dict[str, dict[str, float]] = {}
     for key in filter(is_key, design):
         section, _, name = key.partition(".")
-        changes.setdefault(section, {})[name] = (int if is_whole(scenario, key) else float)(design[key])
+        changes.setdefault(section, {})[name] = (int if is_whole(scenario, key) else float)(
+            design[key]
+        )
     if not changes:
         return scenario
-    sections = {name: getattr(scenario, name).model_copy(update=own) for name, own in changes.items()}
+    sections = {
+        name: getattr(scenario, name).model_copy(update=own) for name, own in changes.items()
+    }
     return scenario.model_copy(update=sections)

@@ -41,7 +41,9 @@ def objective_name(words: str) -> str:
             return name
     if column not in COLUMNS and not is_key(column):
         known = [*COLUMNS] if way in _SIGNS else [*SHORT, *COLUMNS]
-        raise ValueError(f"has an unknown objective, {quoted(words)}. {did_you_mean(column, known)}")
+        raise ValueError(
+            f"has an unknown objective, {quoted(words)}. {did_you_mean(column, known)}"
+        )
     if way not in _SIGNS:
         raise ValueError(f'does not say which way. Write "min {column}" or "max {column}"')
     return f"{way} {column}"

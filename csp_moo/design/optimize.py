@@ -10,15 +10,14 @@ import pandas as pd
 from csp_moo.arrays import FloatArray
 from csp_moo.design import goals
 from csp_moo.design.case import Case
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of
 from csp_moo.design.ends import design_space, polish_rows, polish_starts, rank
 from csp_moo.design.goals import signed_objectives
+from csp_moo.design.objectives import objective_of
 from csp_moo.design.recommended import recommended
 from csp_moo.design.score import Row, final_row, quick_row, search_row
 from csp_moo.design.settings import PlantScenario, SearchSettings
-from csp_moo.scenario.variables import Design
 from csp_moo.errors import InputError
+from csp_moo.scenario.variables import Design
 from csp_moo.search.evolve import evolve
 from csp_moo.search.front import hypervolume, non_dominated, thin
 from csp_moo.search.runner import Runner

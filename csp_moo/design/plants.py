@@ -36,6 +36,8 @@ class TroughScenario(PlantScenario):
         # These still set the land and the pumps' rating, but a search of them would mislead.
         in_part = (*_LAND, *(() if self.field.rated_heat_w_m2 else _RATING))
         used = _BESIDE_GIVEN_HEAT if self.variables.field else (*_BESIDE_GIVEN_HEAT, *in_part)
-        keys = [f"field.{name}" for name in TroughSettings.model_fields if not name.startswith(used)]
+        keys = [
+            f"field.{name}" for name in TroughSettings.model_fields if not name.startswith(used)
+        ]
         keys += ["weather.dni_scale", *(f"variables.{name}" for name in ORIENTATION)]
         return super().idle_keys() | dict.fromkeys(keys, "field.heat_file gives the heat")

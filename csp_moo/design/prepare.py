@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from csp_moo.design.case import Case
+from csp_moo.design.given import read_given
 from csp_moo.design.horizon import Verdict, decide
 from csp_moo.design.settings import PlantScenario
+from csp_moo.inputs.hourly.quantities import Hourly
 from csp_moo.inputs.prices.tariff import Prices, hourly_prices
 from csp_moo.inputs.stored import identity, recall
 from csp_moo.inputs.weather.year import Weather, read_weather
-from csp_moo.plant.ranges import block_notices
-from csp_moo.design.given import read_given
-from csp_moo.inputs.hourly.quantities import Hourly
 from csp_moo.plant.collector import Site
+from csp_moo.plant.ranges import block_notices
 from csp_moo.scenario.variables import PLANT_SECTIONS
 
 # The settings that each stored input depends on.

@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.design.case import Case
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of
 from csp_moo.design.goals import signed_objectives
 from csp_moo.design.horizon import MAX_ERROR_PCT, MAX_LOSS_PCT, loss_pct
-from csp_moo.design.settings import SearchSettings, PlantScenario
 from csp_moo.design.keys import check_ranges, is_whole
+from csp_moo.design.objectives import objective_of
+from csp_moo.design.settings import PlantScenario, SearchSettings
 from csp_moo.errors import InputError
-from csp_moo.scenario.variables import is_key
 from csp_moo.results.blocks import number
+from csp_moo.scenario.variables import is_key
 from csp_moo.search.front import compromise
 
 Designs = Mapping[str, Mapping[str, Any]]

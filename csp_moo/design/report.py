@@ -6,8 +6,7 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from csp_moo.design import front_plots, wording
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of, COLUMNS, FIGURES, YEAR_FIGURES
+from csp_moo.design.columns import FIGURES, YEAR_FIGURES, column_of
 from csp_moo.design.design import as_design
 from csp_moo.design.design_plots import draw_design
 from csp_moo.design.evaluation import Evaluation

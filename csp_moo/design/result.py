@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.design import prepare, wording
-from csp_moo.design.objectives import SHORT, column_named, objective_name
-from csp_moo.scenario.variables import is_key
 from csp_moo.design.columns import ALWAYS_STORED, COLUMNS, FIGURES, YEAR_FIGURES
 from csp_moo.design.given import restore_given
 from csp_moo.design.horizon import Verdict
+from csp_moo.design.objectives import SHORT, column_named, objective_name
 from csp_moo.design.recommended import best_row, recommended
 from csp_moo.design.settings import PlantScenario
 from csp_moo.errors import InputError, did_you_mean, quoted
@@ -19,6 +18,7 @@ from csp_moo.inputs.stored import store
 from csp_moo.inputs.weather.year import Weather
 from csp_moo.results.blocks import Block, Heading
 from csp_moo.results.result import Result
+from csp_moo.scenario.variables import is_key
 
 
 class PlantResult(Result[PlantScenario]):
@@ -61,7 +61,9 @@ class PlantResult(Result[PlantScenario]):
         """The column of this front that a word stands for."""
         key, known = column_named(word), [c for c in self.front if c in COLUMNS or is_key(c)]
         if key not in known:
-            hint = "Run the scenario again to get it." if key in FIGURES else did_you_mean(key, known)
+            hint = (
+                "Run the scenario again to get it." if key in FIGURES else did_you_mean(key, known)
+            )
             raise InputError(f"{quoted(word)} is no column of this front. {hint}")
         return key
 

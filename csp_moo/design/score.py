@@ -9,16 +9,15 @@ import numpy as np
 
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray
 from csp_moo.design.case import Case
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of, YEAR_FIGURES
+from csp_moo.design.columns import YEAR_FIGURES
 from csp_moo.design.plant import Plant
-from csp_moo.scenario.variables import Design
 from csp_moo.design.settings import PlantScenario
 from csp_moo.dispatch import dp, rule
 from csp_moo.dispatch.problem import Problem
 from csp_moo.dispatch.replay import Flows, replay
 from csp_moo.dispatch.windows import Windows
 from csp_moo.finance.cash_flow import CashFlow, cash_flow
+from csp_moo.scenario.variables import Design
 
 if TYPE_CHECKING:
     from csp_moo.dispatch.milp import Solution

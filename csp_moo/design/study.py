@@ -8,8 +8,7 @@ import pandas as pd
 
 from csp_moo.design import wording
 from csp_moo.design.check import check
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of, COLUMNS
+from csp_moo.design.columns import column_of
 from csp_moo.design.design import as_design
 from csp_moo.design.design_table import read_designs
 from csp_moo.design.evaluation import Evaluation

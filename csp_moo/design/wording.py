@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of, COLUMNS, COMPARED, YEAR_FIGURES
+from csp_moo.design.columns import YEAR_FIGURES, column_of
+from csp_moo.design.given import FILES
+from csp_moo.design.objectives import objective_of
 from csp_moo.design.settings import PlantScenario
 from csp_moo.finance.cash_flow import assumptions
 from csp_moo.inputs.weather.year import described_weather
-from csp_moo.design.given import FILES
-from csp_moo.scenario.variables import is_key
 from csp_moo.results.blocks import Grid, number
+from csp_moo.scenario.variables import is_key
 
 _MAIN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
 _METHODS = {
@@ -49,7 +49,14 @@ def design_grid(
         year = YEAR_FIGURES if any(d["horizon"] != "year" for d in designs.values()) else ()
         second = ["revenue_dispatch_net_energy_gwh"] * (scenario.dispatch.method != "solar_driven")
         varied = [key for design in designs.values() for key in design.keys() if is_key(key)]  # noqa: SIM118
-        keys = [*shown_variables(scenario), *varied, *_MAIN, *second, *scenario.search.columns, *year]
+        keys = [
+            *shown_variables(scenario),
+            *varied,
+            *_MAIN,
+            *second,
+            *scenario.search.columns,
+            *year,
+        ]
     rows = [
         [
             column_of(key).label(currency or scenario.tariff.currency),

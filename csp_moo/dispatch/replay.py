@@ -8,10 +8,10 @@ from csp_moo.arrays import FloatArray
 from csp_moo.dispatch.problem import Before, Limits, Problem
 from csp_moo.errors import RunError
 from csp_moo.jit import compiled
+from csp_moo.plant.collector import Field
 from csp_moo.plant.consumption import own_consumption_mw
 from csp_moo.plant.storage import Store, next_level_mwh
 from csp_moo.scenario.plant import CollectorSettings, StorageSettings
-from csp_moo.plant.collector import Field
 
 TOLERANCE_MW = 1e-4  # HiGHS accepts a binary 1e-7 from whole, on up to some hundred MW
 _FAULTS = (

@@ -4,8 +4,8 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.plant.block import Block
-from csp_moo.plant.curves import polynomial
 from csp_moo.plant.collector import Field
+from csp_moo.plant.curves import polynomial
 from csp_moo.scenario.plant import StorageSettings
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.plant.block import DEFAULT_RANGE_C, temperature_range_c
-from csp_moo.scenario.plant import BlockSettings, TroughSettings
+from csp_moo.scenario.plant import BlockSettings
 
 
 def block_notices(block: BlockSettings, temperature_c: FloatArray) -> list[str]:

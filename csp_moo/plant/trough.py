@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 
 from csp_moo.arrays import FloatArray, IntArray
-from csp_moo.jit import compiled
-from csp_moo.plant.curves import first_zero, polynomial
 from csp_moo.errors import InputError
+from csp_moo.jit import compiled
 from csp_moo.plant.collector import Collector, Field, Site
+from csp_moo.plant.curves import first_zero, polynomial
 from csp_moo.scenario.trough import ORIENTATION, TroughSettings
 from csp_moo.scenario.variables import Design
 

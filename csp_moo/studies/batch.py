@@ -13,7 +13,6 @@ import pandas as pd
 
 from csp_moo.api import changes_since, optimize
 from csp_moo.design.design import as_design
-from csp_moo.scenario.variables import Design
 from csp_moo.design.design_table import read_designs
 from csp_moo.design.prepare import read_inputs
 from csp_moo.design.result import PlantResult
@@ -27,6 +26,7 @@ from csp_moo.results.lock import held
 from csp_moo.results.page import REPORT
 from csp_moo.results.terminal import say
 from csp_moo.scenario.base import Scenario
+from csp_moo.scenario.variables import Design
 from csp_moo.search.checkpoint import is_of_another
 from csp_moo.studies.outputs import Study
 

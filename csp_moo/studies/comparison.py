@@ -9,7 +9,6 @@ import pandas as pd
 
 from csp_moo.design.case import Case
 from csp_moo.design.design import as_design
-from csp_moo.scenario.variables import Design
 from csp_moo.design.prepare import prepare
 from csp_moo.design.result import PlantResult
 from csp_moo.design.score import npv_million, simulate
@@ -18,6 +17,7 @@ from csp_moo.inputs.stored import differences, identity
 from csp_moo.opening import Layers, as_scenario, changes_of, is_result_folder, load_result
 from csp_moo.results.result import Result
 from csp_moo.scenario.base import Scenario
+from csp_moo.scenario.variables import Design
 from csp_moo.studies.batch import Batch, Folder, as_plant, distinct
 from csp_moo.studies.footing import attributed, design_of_most_npv, on_one_horizon
 from csp_moo.studies.outputs import Comparison

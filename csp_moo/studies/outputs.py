@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from csp_moo.design import wording
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import FIGURES, column_of, COLUMNS, COMPARED
+from csp_moo.design.columns import COMPARED, FIGURES, column_of
+from csp_moo.design.objectives import objective_of
 from csp_moo.design.result import PlantResult
 from csp_moo.design.settings import PlantScenario
 from csp_moo.finance.cash_flow import assumptions
@@ -110,7 +110,9 @@ class Sensitivity(Study):
     def overview(self) -> list[Block]:
         currency, change = self.scenario.tariff.currency, f"{self.change_pct:g} %"
         moved = moved_figures(self.scenario)
-        header = [f"{column_of(k).label(currency)} at {sign}{change}" for k in moved for sign in "-+"]
+        header = [
+            f"{column_of(k).label(currency)} at {sign}{change}" for k in moved for sign in "-+"
+        ]
         keys = [*wording.shown_variables(self.scenario), *moved]
         return [
             Heading("The design"),

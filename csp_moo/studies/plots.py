@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from csp_moo.design.objectives import column_named, objective_of
-from csp_moo.errors import InputError, did_you_mean, quoted
-from csp_moo.design.columns import column_of, COLUMNS
+from csp_moo.design.columns import column_of
 from csp_moo.design.front_plots import default_axes, fronts
+from csp_moo.design.objectives import column_named, objective_of
 from csp_moo.design.result import PlantResult
+from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.results.blocks import number
 from csp_moo.results.drawing import BLUE, ORANGE, axes, legend_above, literal
 from csp_moo.studies.outputs import Comparison, Risk, Sensitivity, Sweep, moved_figures

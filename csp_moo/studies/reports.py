@@ -2,8 +2,7 @@
 
 from functools import partial, singledispatch
 
-from csp_moo.design.objectives import objective_of, objective_name
-from csp_moo.design.columns import column_of, COMPARED
+from csp_moo.design.columns import COMPARED
 from csp_moo.results import page
 from csp_moo.results.blocks import Block, Heading, Notices, Picture, number
 from csp_moo.studies import plots

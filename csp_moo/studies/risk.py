@@ -10,12 +10,12 @@ import pandas as pd
 
 from csp_moo.design.prepare import read_inputs
 from csp_moo.design.score import quick_figures
-from csp_moo.plant.collector import FOLLOW_WEATHER
-from csp_moo.scenario.keys import file_keys
 from csp_moo.errors import InputError
 from csp_moo.inputs.tables.text import data_files
 from csp_moo.inputs.weather.year import Weather
 from csp_moo.opening import Source, as_scenario
+from csp_moo.plant.collector import FOLLOW_WEATHER
+from csp_moo.scenario.keys import file_keys
 from csp_moo.studies.batch import Batch, as_plant, distinct, given_designs
 from csp_moo.studies.outputs import Risk, figures_at_risk
 

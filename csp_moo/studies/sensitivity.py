@@ -3,24 +3,25 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
 
 from csp_moo.design.case import Case
 from csp_moo.design.design import as_design
-from csp_moo.design.prepare import prepare
-from operator import attrgetter
 from csp_moo.design.keys import check_ranges, with_keys
-from csp_moo.scenario.variables import is_key
+from csp_moo.design.prepare import prepare
 from csp_moo.design.recommended import bound_notices, error_notices
 from csp_moo.design.score import quick_figures, quick_row
 from csp_moo.errors import InputError
 from csp_moo.opening import Source, as_scenario
 from csp_moo.scenario.assignments import MAX_SWEEP_VALUES
+from csp_moo.scenario.variables import is_key
 from csp_moo.studies.batch import Batch, as_plant, distinct, given_designs
 from csp_moo.studies.footing import attributed, design_of_most_npv, on_one_horizon
-from csp_moo.studies.outputs import moved_figures, Sensitivity, Sweep
+from csp_moo.studies.outputs import Sensitivity, Sweep, moved_figures
+
 
 def sensitivity(
     scenario: Source, design: Any = None, *, change_pct: float = 10, **options: Any
