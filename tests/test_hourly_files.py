@@ -113,7 +113,7 @@ LAYOUTS = {
         {"year": 2019},
     ),
     "named time columns": lambda: (
-        csv({"d": STARTS.dayofyear, "h": STARTS.hour, "q": HEAT}),
+        csv({"d": STARTS.day_of_year, "h": STARTS.hour, "q": HEAT}),
         {"time_columns": ["d", "h"]},
     ),
     "workbook": lambda: (resaving.xlsx(stamped(HEAT)), {}),

@@ -48,12 +48,7 @@ def read_column(path: Path, reading: Reading, keys: str, notices: list[str]) -> 
     text, yearless = _YEARLESS.subn(rf"\1 \2 {year}", source.text)
     table = rejoined(replace(source, text=text).table())
     header, names = _header(table, keys)
-    if reading.time_columns:
-        time = TimeColumns.chosen(table, header, reading.time_columns, f"{keys}.time_columns")
-    else:  # "Lifetime load (kW)" is no time, though its values pass for a spreadsheet's dates
-        measured = [index for index, name in names.items() if unit_in(name)]
-        time = TimeColumns.find(header, table.after(header), measured)  # type: ignore[assignment]
-
+    time = _time(table, header, names, reading, keys)
     index, name = _choice(table, header, names, time, reading, keys)
     notes = Notes.above(table, header) if header else Notes(Row(0, []), [])
     unit = unit_in(name)
@@ -90,6 +85,17 @@ def _header(table: Table, keys: str) -> tuple[Row | None, dict[int, str]]:
     return header, names
 
 
+def _time(
+    table: Table, header: Row | None, names: dict[int, str], reading: Reading, keys: str
+) -> TimeColumns | None:
+    if reading.time_columns:
+        return TimeColumns.chosen(table, header, reading.time_columns, f"{keys}.time_columns")
+    # The values of a "Real-time load" pass for a spreadsheet's dates.
+    measured = [index for index, name in names.items() if unit_in(name)]
+    time = TimeColumns.find(header, table.after(header), measured)
+    return None if time and time.serial and not number_columns(table, header, names, time) else time
+
+
 def _choice(
     table: Table,
     header: Row | None,
@@ -120,7 +126,7 @@ def _choice(
 
 
 def _counts_rows(counts: list[float]) -> bool:
-    """Whether a column counts on from 0 or 1, or round the day, and so adds nothing to the order."""
+    """Whether a column merely counts the rows from 0 or 1, through the year or round the day."""
     if len(counts) <= 25 or counts[0] > 1:
         return False
     return bool((np.diff(counts) % 24 == 1).all())
