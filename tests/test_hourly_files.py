@@ -13,8 +13,8 @@ from csp_moo.inputs.hourly.units import unit_in
 from csp_moo.inputs.time.year import hour_starts
 from csp_moo.inputs.weather.year import read_weather
 from csp_moo.plant.trough import FieldYear
-from csp_moo.scenario.plant import FieldSettings
 from csp_moo.scenario.reading import Reading
+from csp_moo.scenario.trough import TroughSettings
 from csp_moo.scenario.weather import WeatherSettings
 
 WEATHER = read_weather(WeatherSettings(file="daggett"))
@@ -29,7 +29,7 @@ NOON = 24 * 170 + 12
 
 def own_heat(azimuth_deg=0, weather=WEATHER, **field):
     year = weather.sun(), weather.dni_w_m2, weather.temperature_c
-    return FieldYear.under(*year, FieldSettings(**field)).heat_w_m2(azimuth_deg)
+    return FieldYear.under(*year, TroughSettings(**field)).heat_w_m2(azimuth_deg)
 
 
 HEAT = own_heat().round(2)
