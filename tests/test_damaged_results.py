@@ -25,7 +25,7 @@ def released(request, tmp_path):
 
 @pytest.fixture
 def saved(released, tmp_path, monkeypatch):
-    monkeypatch.setattr(Result, "_report_files", lambda self: {})
+    monkeypatch.setattr(Result, "report_files", lambda self: {})
     return csp_moo.load_result(released).save(tmp_path / "saved")
 
 
