@@ -116,6 +116,9 @@ LAYOUTS = {
         csv({"d": STARTS.day_of_year, "h": STARTS.hour, "q": HEAT}),
         {"time_columns": ["d", "h"]},
     ),
+    "short years": lambda: (stamped(HEAT, times=STARTS.strftime("%d %b %y %I:%M %p")), {}),
+    "index with a point": lambda: (csv({"": np.arange(8760.0), "time": STARTS, "q": HEAT}), {}),
+    "no unit below": lambda: ("heat\n-\n" + bare(HEAT), {}),
     "workbook": lambda: (resaving.xlsx(stamped(HEAT)), {}),
 }
 
@@ -183,7 +186,8 @@ def test_any_time_unit_step_and_saving_give_the_same_year(read, time, name, part
         ("Capacity factor (%)", ("%", "capacity", 0.01, False)),
         ("heatMW", ("MW", "total", 1e6, False)),
         ("Field W", None),
-        ("Andasol 50 MW", None),
+        ("Zone 1 kW", ("1 kw", "other", 1, False)),
+        ("Load of a 2-GW grid at 95% uptime", None),
         ("power", None),
     ],
 )
@@ -288,6 +292,14 @@ def test_pv(read):
     for text, keys in (
         (bare(PV), {}),
         (csv({"Time stamp": SAM_STAMPS, "System power generated | (kW)": PV * 5e4}), {"per": 50}),
+        (
+            "DC System Size (kW):,4\nLat (deg N):,34.85\n\n"
+            + csv(
+                {"Month": STARTS.month, "Day": STARTS.day, "Hour": STARTS.hour, "AC (W)": PV * 4e3}
+            )
+            + "Totals,,,7000000\n",
+            {"per": 0.004},
+        ),
         (stamped(PV * 100, "Capacity factor (%)"), {}),
         (bare(PV * 1e3), {"unit": "W/kWp"}),
     ):
@@ -308,7 +320,7 @@ def test_demand(read):
     ):
         hourly = read(text, read_demand)
         np.testing.assert_allclose(hourly.values, DEMAND * scale)
-        assert hourly.notices == ()
+        assert ("MW is assumed" in said(hourly)) == ("W" not in text[:30])
     residual = read(stamped(DEMAND - 35_000.5), read_demand)
     np.testing.assert_array_equal(residual.values, np.maximum(DEMAND - 35_000.5, 0))
     assert "taken as 0" in said(residual)

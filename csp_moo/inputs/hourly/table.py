@@ -24,7 +24,9 @@ from csp_moo.scenario.weather import TimeLabel
 
 _RECENT_YEAR = 2025  # for the standard time of a zone, which laws change
 # SAM's stamps have no year: "Jan 1, 12:00 am".
-_YEARLESS = re.compile(r"\b([a-z]{3}) +(\d\d?)(?=(?:, *| +)\d\d?:\d\d(?::\d\d)? ?[ap]m)", re.I)
+_YEARLESS = re.compile(
+    r"(?<!\d )\b([a-z]{3}) +(\d\d?)(?=(?:, *| +)\d\d?:\d\d(?::\d\d)? ?[ap]m)", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -111,12 +113,10 @@ def _choice(
     )
     counters = [index for index in sample.names if _counts_rows(sample.counts(index))]
     measured = [index for index, name in found.items() if unit_in(name)]
-    if time is None:
-        found = {
-            index: name
-            for index, name in found.items()
-            if index in measured or not (index in counters or sample.doubtful(index))
-        } or found
+    of_time = {
+        index for index in found if index in counters or (not time and sample.doubtful(index))
+    }
+    found = {i: name for i, name in found.items() if i in measured or i not in of_time} or found
     if not found:
         raise InputError(f"{table.path} has no column of numbers beside its time. Add one.")
     index = pick_column(table.path, found, reading.column, f"{keys}.column")
@@ -176,6 +176,8 @@ def _bare(
     alone = all(len(row.cells) == 1 for row in table.after(header))
     rows = table.columns(header, [index], _is_a_value if alone else None)
     values, lines = rows.numbers(index), np.array(rows.lines)
+    if rows.cells[index][0] == "-" and rows_per_hour(len(values) - 1):  # a row of units, with none
+        values, lines = values[1:], lines[1:]
     # In a lone column, a missing value leaves an empty line.
     span = lines[-1] - lines[0] + 1
     if alone and not rows_per_hour(len(values)) and rows_per_hour(span) and span < 1.5 * len(lines):
@@ -185,9 +187,9 @@ def _bare(
     count, per_hour = len(values), rows_per_hour(len(values))
     if not per_hour or 60 % per_hour:
         raise InputError(
-            f"{table.path} has {count:,} values and no time column. Give one year from 1 January "
-            "00:00 (8,760 hours, or steps that divide an hour), or add a column such as "
-            "2024-01-31 13:00."
+            f"{table.where(int(lines[0]))}: {count:,} values follow, with no time column. Give one "
+            "year from 1 January 00:00 (8,760 hours, or steps that divide an hour), or add a "
+            "column such as 2024-01-31 13:00."
         )
     ranks = np.searchsorted(np.sort(values), values).astype(float)  # so that codes weigh little
     for years in range(per_hour, 1, -1):

@@ -15,6 +15,7 @@ _UNIT = re.compile(
     rf"|(?:{_OVER}|_)(?P<rated>[kmg]?)w{_KIND})?"
     rf"(?P<hourly>(?:{_OVER}|[ *·])h(?:r|our)?)?(?![a-z])(?P<rest>{_OVER}[a-z]|[ _]c?m(?![a-z]))?"
 )
+_SIZE = re.compile(r"(?<=\d)[ -]?(%|[kmg]w[a-z]*\b(?! ?/))")  # "100 MW plant" states no unit
 _SHARE = re.compile(r"capacity[ _]factor|(?<![a-z])(p\.? ?u|cf|per[ _]unit)(?![a-z])")
 _PERCENT = re.compile(r"%|(?<![a-z])(pct|percent)")
 _OTHER = re.compile(
@@ -40,9 +41,13 @@ def unit_in(name: str) -> Unit | None:
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
     text = re.sub(r"/ ?\(?hr?[ .*·/-](m\^?2)", r"/\1/h", text)  # as TRNSYS has it
     bracketed = re.findall(r"[(\[][^)\]]*[)\]]", text)
-    # "100 MW plant" gives a size, and no unit.
-    parts = (re.sub(r"(?<=\d) ?[kmg]w[a-z]*\b(?! ?/)", "", p) for p in (*bracketed[::-1], text))
-    return next(filter(None, map(_unit, parts)), None)
+    if unit := next(
+        filter(None, (_unit(_SIZE.sub("", t)) for t in (*bracketed[::-1], text))), None
+    ):
+        return unit
+    # "Zone 1 kW" may end in its unit, and "Andasol 50 MW" does not.
+    doubtful = re.search(r"[\d.]+[ -]?[kmg]w[a-z]*$", text)
+    return doubtful and Unit(doubtful[0], "other")
 
 
 def _unit(text: str) -> Unit | None:

@@ -40,6 +40,8 @@ def in_our_unit(
     unit, written = _unit(path, column, quantity, reading), column.values
     values = written * (unit.scale / quantity.unit.scale)
     said = unit.text + " assumed" * (not reading.unit and not column.unit)
+    if said != unit.text and not quantity.least_peak:  # no size would give another unit away
+        notices.append(f"No unit is stated, so {unit.text} is assumed ({quantity.keys}.unit).")
     if reading.per:
         values = values / (reading.per * quantity.per_scale)
         said += f" over {reading.per:,.10g} {quantity.unit.text.partition('/')[2]}"
