@@ -17,6 +17,7 @@ from weather_files import (
 )
 
 from csp_moo import InputError
+from csp_moo.inputs.weather.year import described_weather
 
 NOON = 24 * 180 + 12
 TEN_DAYS = np.arange(8760) // 240 == 15
@@ -68,11 +69,82 @@ def test_the_site_in_the_notes(tmp_path, notes, north, east):
         ("# Time zone: UTC + 5.5", 5.5),
         ("# UTC offset (h): +05:30", 5.5),
         ("# Exported at 10:00 UTC", 1),
+        ("Hourly means (UTC)", 0),
+        ("Created 2020-01-05 10:00 (UTC)", 1),
+        ("Station 12 (West)", 1),
+        ("# Time zone: MST (Milford, UT)", -7),
+        ("Means of 2019 in W/m2 as of 10:00 UTC", 1),
+        ("# Time zone: ACST", 9.5),
+        ("# utc_offset_seconds: 7,200", 2),
+        ("# utc_offset_seconds: 7.2E+03", 2),
     ],
 )
 def test_the_zone_in_the_notes(tmp_path, notes, ahead_h):
     text = noted(notes, IN_UTC + ahead_h * HOUR)
     assert_is_the_year(read(tmp_path, text, time_label="start", **SITE))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table(IN_UTC, header="Time (UT),DNI,TEMP"),
+        table(IN_UTC, header="Heure TU,DNI,TEMP"),
+        table(IN_UTC, header=f"{NAMES}\nUTC,W/m2,C"),
+        table(IN_UTC) + "\nAll times are in UTC\n",
+    ],
+    ids=["UT", "TU", "row of units", "below the table"],
+)
+def test_the_zone_elsewhere(tmp_path, text):
+    assert_is_the_year(read(tmp_path, text, **SITE))
+
+
+@pytest.mark.parametrize(
+    ("name", "w_m2"),
+    [
+        ("DNI (Btu/h-ft2)", 3.154591),
+        ("DNI [Btu/ft²]", 3.154591),
+        ("DNI (kcal/m2h)", 1.163),
+        ("DNI (Ly)", 41840 / 3600),
+        ("DNI (ly/min)", 41840 / 60),
+        ("DNI (W/ft2)", 10.76391),
+        ("DNI (mW/cm2)", 10),
+        ("DNI (0.01 MJ/m2)", 1e4 / 3600),
+        ("DNI (kJ/hr.m2)", 1 / 3.6),
+    ],
+)
+def test_other_units_of_dni(tmp_path, name, w_m2):
+    text = table(dni=DNI / w_m2, header=f"time,{name},TEMP")
+    for keys in ({}, {"dni_scale": w_m2}):  # it is never converted twice
+        np.testing.assert_allclose(read(tmp_path, text, **SITE, **keys).dni_w_m2, DNI, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "air"),
+    [
+        ("TempF", TEMPERATURE * 1.8 + 32),
+        ("Temp (0.1 °C)", TEMPERATURE * 10),
+        ("Temp (to 0.1 °C)", TEMPERATURE),
+    ],
+)
+def test_other_units_of_temperature(tmp_path, name, air):
+    assert_is_the_year(read(tmp_path, table(temperature=air, header=f"time,DNI,{name}"), **SITE))
+
+
+@pytest.mark.parametrize("names", ["DNI_clr,TEMP", "DNI,T_dp", "DNI,Temperatura de rocío"])
+def test_another_quantity_is_not_taken(tmp_path, names):
+    with pytest.raises(InputError, match=r"weather\.(dni|temperature)_column"):
+        read(tmp_path, table(header=f"time,{names}"), **SITE)
+
+
+def test_the_columns_are_named(tmp_path):
+    summary = read(tmp_path, table(header="when,BNI,Ta"), **SITE).summary()
+    shown = described_weather("a.csv", summary)["Columns"]
+    assert shown == "DNI from 'BNI', air from 'Ta', time from 'when'"
+
+
+def test_a_campbell_logger_stamps_the_end(tmp_path):
+    text = noted("TOA5,Station,CR1000", dni=np.roll(DNI, 1), air=np.roll(TEMPERATURE, 1))
+    assert_is_the_year(read(tmp_path, text, **SITE))
 
 
 def test_solar_time_is_refused(tmp_path):

@@ -29,6 +29,7 @@ class _Weather(_Part):
     mean_temperature_c: float
     format: str
     time_convention: str
+    columns: str = ""
     notices: list[str]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.hourly.units import Unit, unit_in
+from csp_moo.inputs.notes import Notes
 from csp_moo.inputs.prices.table import find_header, number_columns, refuse_unread_times, rejoined
 from csp_moo.inputs.tables.numbers import is_missing, is_number
 from csp_moo.inputs.tables.sheets import read_series
@@ -18,7 +19,6 @@ from csp_moo.inputs.time.columns import TimeColumns, read_timeline
 from csp_moo.inputs.time.finding import Sample
 from csp_moo.inputs.time.timeline import Timeline
 from csp_moo.inputs.time.zones import standard_offset_h, stated_zone, zone_as_kept, zone_in
-from csp_moo.inputs.weather.notes import Notes
 from csp_moo.scenario.reading import Reading
 from csp_moo.scenario.weather import TimeLabel
 

@@ -11,6 +11,8 @@ import numpy as np
 from csp_moo.arrays import BoolArray, FloatArray
 from csp_moo.errors import InputError
 from csp_moo.files import MAX_DATA_BYTES, too_large
+from csp_moo.inputs.notes import Notes
+from csp_moo.inputs.prices import noted
 from csp_moo.inputs.prices import table as price_table
 from csp_moo.inputs.prices.calendar import assumed_year
 from csp_moo.inputs.prices.choice import chosen_rows, how_to_choose
@@ -22,9 +24,10 @@ from csp_moo.inputs.tables.sheets import read_series
 from csp_moo.inputs.tables.table import Columns, Row, Table, pick_column, plain
 from csp_moo.inputs.tables.text import data_files
 from csp_moo.inputs.time.columns import TimeColumns, read_timeline
+from csp_moo.inputs.time.merged import filled_down
 from csp_moo.inputs.time.stamps import is_stamp
 from csp_moo.inputs.time.timeline import Timeline
-from csp_moo.inputs.time.zones import CENTRAL_EUROPE, stated_zone, zone_as_kept
+from csp_moo.inputs.time.zones import CENTRAL_EUROPE, zone_as_kept
 from csp_moo.scenario.tariff import Series, TariffSettings
 from csp_moo.scenario.weather import TimeLabel
 
@@ -124,7 +127,7 @@ def _file(path: Path, series: Series, tariff: TariffSettings) -> _Sheet:
     elif hours := Hours.find(table := turned(_upright(table))):
         sheet = _wide(table, hours, series, tariff)
     else:
-        sheet = _long(price_table.rejoined(table), series, tariff)
+        sheet = _long(price_table.rejoined(filled_down(table)), series, tariff)
     return replace(
         sheet, record=replace(sheet.record, notices=(*source.notices, *sheet.record.notices))
     )
@@ -150,12 +153,14 @@ def _wide(table: Table, hours: Hours, series: Series, tariff: TariffSettings) ->
     corner = " ".join(cell for index, cell in names.items() if index <= min(hours.end_s))
     top, first = header or Row(rows.lines[0], []), min(hours.end_s)
     unit = unit_of(rows, top, names | {first: corner}, first, rows.numbers(first), tariff.currency)
+    notes = Notes.above(table, header)
+    values = noted.without_codes(values, notes, first, notices)
     record = Record(
         "a column for each hour",
         "",
         unit.currency,
         values * unit.factor,
-        zone=stated_zone(table, header, corner, notices),
+        zone=noted.zone_of(table, notes, None, corner, notices),
         label="end",
         notices=(*notices, *unit.notices),
         time_columns=time.name if time else "",
@@ -171,8 +176,8 @@ def _long(table: Table, series: Series, tariff: TariffSettings) -> _Sheet:
         time: TimeColumns | None = TimeColumns.chosen(table, header, series.time_columns, _TIME_KEY)
     else:
         time = TimeColumns.find(header, table.after(header))
-    notices: list[str] = []
-    zone = stated_zone(table, header, time.name if time else "", notices)
+    notes, notices = Notes.above(table, header), list[str]()
+    zone = noted.zone_of(table, notes, time, time.name if time else "", notices)
     format_name, zone = _producer(time, names, zone)
     candidates = price_table.number_columns(table, header, names, time)
     if not series.column:
@@ -195,7 +200,7 @@ def _long(table: Table, series: Series, tariff: TariffSettings) -> _Sheet:
     sequences = [i for i, name in names.items() if plain(name) == "sequence"]
     wanted = [column, *unit_columns(names), *sequences]
     rows = time.read(table, header, wanted) if time else table.columns(header, wanted, is_number)
-    values = rows.numbers(column)
+    values = noted.without_codes(rows.numbers(column), notes, column, notices)
     if (
         sequences
         and format_name == "ENTSO-E"
@@ -204,13 +209,16 @@ def _long(table: Table, series: Series, tariff: TariffSettings) -> _Sheet:
         values[later] = np.nan
         notices.append("Of several auctions for the same hours, the lowest sequence is used.")
     unit = unit_of(rows, header, names, column, values, tariff.currency)
+    label: TimeLabel = "end" if format_name == "AEMO" else "start"
+    if time and label == "start" and not series.time_label:
+        label = noted.label_of(notes, time, column, notices)
     record = Record(
         format_name,
         candidates[column],
         unit.currency,
         values * unit.factor,
         zone=zone,
-        label="end" if time and (time.names_the_end or format_name == "AEMO") else "start",
+        label=label,
         notices=(*notices, *unit.notices),
         time_columns=time.name if time else "",
     )

@@ -12,6 +12,7 @@ from csp_moo.inputs.time.stamps import is_stamp
 
 _COUNTER = re.compile(r"column \d+|unnamed.*|index|id|nr?|no|row|hour.*|time.*|step|stunde|hora|.?")
 _IDENTITY = re.compile(r"(.* )?(geo|p?node|zone|area|location|pt)? ?(id|code|no|nr|number|version)")
+_STAMP = re.compile(r"time ?stamp|epoch|unix")
 _VOLUME = re.compile(r"volum|load|demand|[\[(_ ][kmg]wh?[\])]?$")
 _PRICE = re.compile(r"pri[cxsj]|pre[iczç]|lmp|cost|tarif|rate|factor|/|[ _]per[ _]|cent|ct[ _]")
 _TIME_KEY = "tariff.series.time_columns"
@@ -105,7 +106,8 @@ def without_labels(table: Table, header: Row | None, names: dict[int, str]) -> d
     labels = {
         index
         for index, name in names.items()
-        if index not in named and (_IDENTITY.fullmatch(words(name)) or part_named(name))
+        if index not in named
+        and (_IDENTITY.fullmatch(words(name)) or part_named(name) or _STAMP.search(words(name)))
     }
     same = {index: {row.cell(index) for row in table.after(header)[2:]} for index in names}
     same = {i: cells for i, cells in same.items() if len(cells) == 1 and i not in {*named, *labels}}

@@ -103,9 +103,12 @@ def same_currency(code: str, label: str) -> bool:
 def _titles(
     table: Table, header: Row | None, names: dict[int, str], column: int
 ) -> list[Statement]:
-    """What the lines above the data say of prices, those that name money first."""
+    """What the lines around the data say of prices, those that name money first."""
+    # A total below the table has units of its own, so only those of a price count there.
+    below = [read_statement(cell) for row in table.foot for cell in row.cells[:50] if cell]
+    below = [said for said in below if said.money.named and said.per_mwh and said.is_rate]
     if header is None:
-        return []
+        return below
     above = [row for row in table.head if row.line < header.line + (not names)]
     texts = [cell for row in reversed(above) for cell in row.cells[:50] if cell]
     if column and not PRICE_WORD.search(names.get(column, "")):
@@ -118,7 +121,7 @@ def _titles(
         or (PRICE_WORD.search(said.text) and (said.per_mwh or said.money.times != 1))
         or (said.money.times != 1 and "thousand" in said.text.lower())
     ]
-    return sorted(about_prices, key=lambda said: not (said.money.named and said.per_mwh))
+    return sorted(about_prices + below, key=lambda said: not (said.money.named and said.per_mwh))
 
 
 def _nearest(path: Path, statements: list[Statement]) -> list[Statement]:

@@ -17,6 +17,7 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _SPELLINGS = str.maketrans("−–’\xa0\u202f\u2009", "--'   ", "€$£")
+_SPELLINGS |= {ord(sign) + 0xFEE0: ord(sign) for sign in "0123456789.-"}  # their full-width forms
 
 
 def split_money(cell: str) -> tuple[str, str]:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -18,6 +18,7 @@ from csp_moo.inputs.tables.numbers import decimal_mark, is_number, parse_number
 from csp_moo.inputs.tables.text import read_data
 
 _HEAD_ROWS = 200
+_FOOT_CHARACTERS = 5000
 _MAX_LINE = 1_000_000
 # Neither a label such as #12 nor a spreadsheet's error such as #REF! starts a comment.
 _COMMENT = re.compile(r"\*$|#(?!\d{1,4}$|[A-Z/0]+[!?]$|N/?[AV]$)")
@@ -179,6 +180,18 @@ class Table:
     def head(self) -> list[Row]:
         """The first rows, in which formats and headers are recognised."""
         return list(islice(self.rows(), _HEAD_ROWS))
+
+    @cached_property
+    def foot(self) -> list[Row]:
+        """The notes below the last row that has a number."""
+        lines = self.text[-_FOOT_CHARACTERS:].split("\n")[1:]
+        first = self.text.count("\n") + 2 - len(lines)
+        rows = (
+            Row(number, [cell.strip(' "') for cell in line.split(self.delimiter)])
+            for number, line in reversed(list(enumerate(lines, first)))
+        )
+        notes = takewhile(lambda row: not any(map(is_number, row.cells)), rows)
+        return [row for row in notes if re.match(r"\D", "".join(row.cells))][::-1]
 
     @cached_property
     def decimal(self) -> str | None:

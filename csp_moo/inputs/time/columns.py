@@ -198,11 +198,18 @@ def read_timeline(
         within = counts.get("minute", counts.get("interval"))
         key = f"{section}.time_columns"
         timeline = with_counts(timeline, counts["hour"], within, "minute" in counts, key)
+    elif short_s := _short_of_the_end_s(timeline.seconds):
+        timeline = replace(timeline, seconds=timeline.seconds + short_s)
     # A spreadsheet turns 24:00 into 00:00 and leaves the date.
     day, seconds = timeline.day, timeline.seconds
     wrapped = np.append(False, (np.diff(day) == 0) & (np.diff(seconds) < -22 * 3600))
     wrapped &= np.append((np.diff(day) != 0) & (seconds[1:] <= seconds[:-1] + 3600), True)
     return replace(timeline, seconds=seconds + 86400 * (wrapped & (not timeline.counted)))
+
+
+def _short_of_the_end_s(seconds: FloatArray) -> int:
+    """Stamps such as 00:59 or 00:14:59 name the last minute or second of their intervals."""
+    return next((short for short in (1, 60) if (seconds % 300 == 300 - short).all()), 0)
 
 
 def _roles(sample: Sample) -> dict[Any, int]:
@@ -234,6 +241,8 @@ def _counts(rows: Columns, column: int, part: str) -> FloatArray:
 
 def _numbered_dates(rows: Columns, columns: dict[str, int], year: int | None) -> Timeline:
     part = {name: _counts(rows, columns[name], name) for name in _DATE_PARTS if name in columns}
+    if "month" in part and part["month"].min() > 180_000:  # as in 202401
+        part["year"], part["month"] = np.divmod(part["month"], 100)
     ones = np.ones(len(rows.lines))
     month, day = part.get("month", ones), part.get("day", ones)
     later = part.get("day_of_year", ones) - 1

@@ -16,10 +16,11 @@ _OF_MARKETS = "((delivery|opr|operating|trading|settlement|market|local) ?)?"
 # "hour" is whatever counts through the day, and "interval" whatever counts through the hour.
 _PART_NAMES = {
     "year": "year|yr|yyyy|jahr|ano|anno|annee",
-    "month": "month|mo|mon|monat|mes|mese|mois",
+    "month": "month|mo|mon|monat|mes|mese|mois|year ?month|yyyymm|mes referencia",
     "day_of_year": "doy|day ?of ?(the )?year|julian( day)?|j ?day|year ?day",
-    "day": "day|dy|tag|dia|giorno|jour",
-    "hour": "hour|hr|stunde|h?ora|heure|he|hour ?(end(ing)?|begin(ning)?|start(ing)?|of day)",
+    "day": "day|dy|dd|tag|dia|giorno|jour",
+    "hour": "hour|hr|hh|hh24|stunde|h?ora|heure|he"
+    "|hour ?(end(ing)?|begin(ning)?|start(ing)?|of day)",
     "minute": "minutes?|min|minuto",
     "interval": "interval+[eo]?|period[eo]?|quarter( ?hour)?|qh|viertelstunde|cuarto|half ?hour"
     "|(time )?(block|slot)",
@@ -97,7 +98,7 @@ class Sample:
         """The columns that are named as parts of the time, and hold such."""
         counted = self.holding(lambda cell: is_number(stamps.count_in(cell)))
         months = self.holding(month_number)
-        named = ((part_named(name), index) for index, name in reversed(self.names.items()))
+        named = ((self._part(index), index) for index in reversed(self.names))
         return {
             part: index
             for part, index in named
@@ -164,6 +165,13 @@ class Sample:
             or index in self.parts.values()
             or self.steps_evenly(index)
         )
+
+    def _part(self, index: int) -> str | None:
+        """What a column is named as. Only its neighbours tell what "MM" is."""
+        if plain(self.names[index]) not in ("mm", "mi"):
+            return part_named(self.names[index])
+        before, after = (part_named(self.names.get(index + way, "")) for way in (-1, 1))
+        return "minute" if before == "hour" else "month" if "day" in (before, after) else None
 
     def _stays_in_a_year(self, index: int) -> bool:
         cells = [row.cell(index) for row in self.rows if is_number(row.cell(index))]

@@ -10,9 +10,13 @@ from csp_moo.inputs.tables.table import plain
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 # Names that mean one offset everywhere; the North American ones are taken as such.
-ZONE_OFFSETS_H = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2}
-ZONE_OFFSETS_H |= {"mez": 1, "mesz": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6}
-ZONE_OFFSETS_H |= {"cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+ZONE_OFFSETS_H: dict[str, float] = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1}
+ZONE_OFFSETS_H |= {"bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3}
+ZONE_OFFSETS_H |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8}
+ZONE_OFFSETS_H |= {"pdt": -7, "hst": -10, "brt": -3, "sast": 2, "msk": 3, "pkt": 5, "sgt": 8}
+ZONE_OFFSETS_H |= {"jst": 9, "kst": 9, "awst": 8, "acst": 9.5, "acdt": 10.5, "aest": 10}
+ZONE_OFFSETS_H |= {"aedt": 11, "nzst": 12, "nzdt": 13}
+ZONE_OFFSETS_H |= {"ut": 0, "tu": 0}  # last, because they are also Utah and a university
 
 _CLOCK = re.compile(
     r"(\d\d?)(?:[:h.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?|(?= ?[ap]))"
@@ -30,6 +34,7 @@ _BETWEEN = re.compile(
     r" [-–] | to | bis |(?:(?<=:\d\d)|(?<=\.0)|(?<=000)|(?<=z)|(?<=\d{10})) ?[/–,-] ?"
     r"(?=\d{10}|\d{1,4}[-./]\d\d?[-./]\d)"
 )
+_SPAN = re.compile(r"(\d\d?)(:\d\d)?(?::00)? ?h?\s?(?:[-–]|to)\s?\d\d?(:\d\d){0,2} ?h?")
 _COUNT = re.compile(r"(?:he?|hr|hour|q|p) ?(\d{1,3})|(\d{1,3}) ?[abx*]", re.IGNORECASE)
 
 
@@ -79,7 +84,7 @@ def time_of_day(cell: str) -> Clock | None:
     cell = re.sub(
         r"(?i)^(\d\d?)[ab](?=:)|(?<=:\d\d) ?(?:[b*]|dst)$", r"\1", cell
     )  # a repeated hour
-    if span := re.fullmatch(r"(\d\d?)(:\d\d)?(?::00)?\s?(?:[-–]|to)\s?\d\d?(:\d\d){0,2}", cell):
+    if span := _SPAN.fullmatch(cell):
         cell = span[1] + (span[2] or ":00")
     return parse_clock(cell) if cell else None
 

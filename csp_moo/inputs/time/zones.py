@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.tables.table import Row, Table, words
-from csp_moo.inputs.time.stamps import ZONE_OFFSETS_H
+from csp_moo.inputs.time.stamps import ZONE_OFFSETS_H, is_stamp
 from csp_moo.inputs.time.timeline import Timeline
 from csp_moo.scenario.weather import parse_zone
 
@@ -19,12 +20,19 @@ _CLOCK_ZONES = {
     r"cet ?cest|mez ?mesz": CENTRAL_EUROPE,
     r"eet ?eest": "Europe/Helsinki",
     r"wet ?west|gmt ?bst": "Europe/Lisbon",
+    r"\bept\b|eastern prevailing": "America/New_York",
+    r"\bcpt\b|central prevailing": "America/Chicago",
+    r"\bmpt\b|mountain prevailing": "America/Denver",
+    r"\bppt\b|pacific prevailing": "America/Los_Angeles",
 }
 # A header often names the standard time ("CET", "PST") of stamps that follow the clock.
 _CLOCK_OF = {
     "UTC+0": "Europe/Lisbon",
     "UTC+1": CENTRAL_EUROPE,
     "UTC+2": "Europe/Helsinki",
+    "UTC+09:30": "Australia/Adelaide",
+    "UTC+10": "Australia/Sydney",
+    "UTC+12": "Pacific/Auckland",
     "UTC-5": "America/New_York",
     "UTC-6": "America/Chicago",
     "UTC-7": "America/Denver",
@@ -35,12 +43,34 @@ _DECLARED = re.compile(
     r"(time ?zone|zeitzone|(times?|stamps|hours) (are )?in\b|\d:\d\d - .*:\d\d \()(?P<rest>.*)",
     re.I,
 )
+_IN_A_TITLE = re.compile(r"(?:[(\[]|\bin )(?P<rest>[\w/+:-]{2,30})(?:[)\]]|\W*$)")
+_OF_THE_FILE = re.compile(r"\d:\d\d|creat|export|download|generat|print|updat|publish", re.I)
+_UTC = re.compile("UTC|GMT")
+_SPELT_UTC = re.compile(
+    r"(?<!/)\b(?:utc|ut(?= ?[+-])|gmt|universal time)\b(?: ?([+-]) ?(\d+)(?:[.,](5|[27]5)0*\b)?)?",
+    re.I,
+)
 _STRAY_SHARE = 0.01
 FAR_APART_H = 2  # further from the site than this, a market only lends its shape
 
 
+def fixed_zone(offset_h: float) -> str:
+    """The name of the zone that is always this far ahead of UTC."""
+    hours, minutes = divmod(round(abs(offset_h) * 60), 60)
+    return f"UTC{'-' if offset_h < 0 else '+'}{hours:02}:{minutes:02}"
+
+
+def _as_utc(spelt: re.Match[str]) -> str:
+    """The usual form of "UT+1", "UTC + 5.5" or "universal time"."""
+    sign, hours, fraction = spelt.groups()
+    if fraction:
+        return fixed_zone(float(f"{sign}{hours}.{fraction}"))
+    return f"UTC{sign}{hours}" if sign else "UTC"
+
+
 def zone_in(name: str) -> str | None:
     """The zone that a column's name states, as in "MTU (CET/CEST)" or "time_utc"."""
+    name = _SPELT_UTC.sub(_as_utc, re.sub(r"[(\[]Z[)\]]", "UTC", name))
     text = words(name)
     for pattern, zone in _CLOCK_ZONES.items():
         if re.search(pattern, text):
@@ -48,7 +78,8 @@ def zone_in(name: str) -> str | None:
     candidates = re.findall(r"[A-Z][a-z]+(?:/[A-Za-z_]+)+", name)
     candidates += re.findall(r"(?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?(?![a-z])", name.lower())
     named = set(text.split()) - {"west", "z"}
-    candidates += [f"UTC{hours:+}" for word, hours in ZONE_OFFSETS_H.items() if word in named]
+    offsets_h = (hours for word, hours in ZONE_OFFSETS_H.items() if word in named)
+    candidates += [fixed_zone(hours) if hours % 1 else f"UTC{hours:+}" for hours in offsets_h]
     for candidate in candidates:
         try:
             parse_zone(candidate)
@@ -58,14 +89,26 @@ def zone_in(name: str) -> str | None:
     return None
 
 
+def zone_below(table: Table, header: Row | None, columns: Sequence[int]) -> str | None:
+    """The zone that a row of units gives for these columns."""
+    cells = [table.units(header).cell(index) for index in columns] if header else []
+    return None if any(map(is_stamp, cells)) else zone_in(" ".join(cells))
+
+
 def stated_zone(table: Table, header: Row | None, name: str, notices: list[str]) -> str | None:
-    """The zone in the time column's name, or else one that a line above declares for the stamps."""
+    """The zone in the time column's name, or else one that a note declares for the stamps."""
     if zone := zone_in(name):
         return zone
-    for row in table.head:
-        declared = header and row.line < header.line and _DECLARED.search(" ".join(row.cells)[:300])
+    above = [row for row in table.head if header and row.line < header.line]
+    texts = {row.line: " ".join(row.cells)[:300] for row in (*above, *table.foot)}
+    found = [(line, _DECLARED.search(text)) for line, text in texts.items()]
+    for line, text in texts.items():
+        # Only UTC, for "(West)" or "(Europe/Madrid)" may be where the prices are from.
+        if not _OF_THE_FILE.search(text):
+            found += [(line, m) for m in _IN_A_TITLE.finditer(text) if _UTC.match(m["rest"])]
+    for line, declared in found:
         if declared and (zone := zone_in(declared["rest"])):
-            notices.append(f"Stamps are taken to be in {zone}, as line {row.line} says.")
+            notices.append(f"Stamps are taken to be in {zone}, as line {line} says.")
             return zone
     return None
 

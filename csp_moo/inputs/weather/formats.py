@@ -10,12 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from csp_moo.errors import InputError
+from csp_moo.inputs.notes import offset_in_seconds
 from csp_moo.inputs.tables.numbers import is_number, parse_number
 from csp_moo.inputs.tables.sheets import Source, read_series
 from csp_moo.inputs.tables.table import Columns, Row, Table, plain
 from csp_moo.inputs.time.columns import TimeColumns, from_parts
-from csp_moo.inputs.time.zones import standard_offset_h, zone_in
-from csp_moo.inputs.weather.notes import fixed_zone
+from csp_moo.inputs.time.merged import filled_down
+from csp_moo.inputs.time.zones import fixed_zone, standard_offset_h, zone_in
 from csp_moo.inputs.weather.plain import plain_record
 from csp_moo.inputs.weather.table import Record, find_header, named_columns
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
@@ -43,7 +44,7 @@ def _record(source: Source, settings: WeatherSettings) -> Record:
     table = source.table()
     if periods := table.find(lambda cells: "data periods" in cells):
         return _epw(table, periods)
-    header = find_header(table, settings)
+    header = find_header(table := filled_down(table), settings)
     above = [row for row in table.head if row.line < header.line]
     if "time utc" in map(plain, header.cells) and "gb n" in map(plain, header.cells):
         return _pvgis(table, header, "\n".join(",".join(row.cells) for row in above), settings)
@@ -198,14 +199,14 @@ def _sam(table: Table, header: Row, site: dict[str, str], settings: WeatherSetti
 
     place = first("latitude", "lat"), first("longitude", "lon", "lng")
     zone, own_zone = first("time zone", "timezone", "tz"), record.zone
-    if is_number(seconds := first("utc offset seconds")):
-        zone = f"{parse_number(seconds, '.') / 3600:.4f}"
+    if (stated_h := offset_in_seconds(first("utc offset seconds"))) is not None:
+        zone = f"{stated_h:.4f}"
     record = _site(record, table.path, (*place, zone))
     # Downloads come in UTC on request, so a 0 alone does not tell the site's standard time.
     offset_h = record.utc_offset or None
     if is_number(local := first("local time zone")):
         offset_h = _site(record, table.path, (*place, local)).utc_offset
-    elif is_number(seconds) and "/" in (named := zone_in(first("timezone")) or ""):
+    elif stated_h is not None and "/" in (named := zone_in(first("timezone")) or ""):
         # Open-Meteo keeps the offset of the day of download all year, be it summer time.
         offset_h = standard_offset_h(named, 1970 + int(record.timeline.day.max() / 365.25))
     return replace(record, zone=own_zone or record.zone or zone_in(zone), utc_offset=offset_h)

@@ -1,21 +1,24 @@
 """A table in no fixed format, whose names, notes and stamps must tell its conventions."""
 
-import math
 import re
 from dataclasses import replace
 
 from csp_moo.errors import InputError
+from csp_moo.inputs.notes import Notes
 from csp_moo.inputs.tables.table import Row, Table, plain, words
 from csp_moo.inputs.time.columns import TimeColumns
-from csp_moo.inputs.time.measured import steps_s
 from csp_moo.inputs.time.timeline import Timeline
-from csp_moo.inputs.time.zones import standard_offset_h, stated_zone, zone_as_kept, zone_in
-from csp_moo.inputs.weather.notes import Notes, fixed_zone
-from csp_moo.inputs.weather.table import Record, named_columns, without_codes
+from csp_moo.inputs.time.zones import (
+    fixed_zone,
+    standard_offset_h,
+    stated_zone,
+    zone_as_kept,
+    zone_below,
+    zone_in,
+)
+from csp_moo.inputs.weather.table import Record, named_columns
+from csp_moo.inputs.weather.units import in_our_units
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
-
-_DNI_UNIT = re.compile(r"(?<![a-z])([km]?)(w[- .]?hr?|w|j) ?[/_·*. ]? ?(?:(c?)m|hr)(?![a-z])")
-_DEGREES = re.compile(r"\b(?:deg(?:rees?)? ?)?(k|kelvin|f|fahrenheit|c|celsius)$")
 
 
 def plain_record(table: Table, header: Row, settings: WeatherSettings) -> Record:
@@ -37,7 +40,7 @@ def plain_record(table: Table, header: Row, settings: WeatherSettings) -> Record
         )
     for line, _ in notes.find(r"(hour|time) shift\W+0*[.,]?0*[1-9]"):
         notices.append(f"The shift in line {line} is not applied (weather.time_shift_minutes).")
-    record = _in_our_units(
+    record = in_our_units(
         replace(record, label=settings.time_label or label),
         table.units(header),
         notes,
@@ -53,7 +56,7 @@ def _zones(
 ) -> tuple[str | None, float | None]:
     """The zone of the stamps; and the site's standard time, if the notes give that as well."""
     of_stamps, of_site = notes.zones()
-    named = zone_in(time.name)
+    named = zone_in(time.name) or zone_below(table, notes.header, time.indices)
     solar = notes.header.line if re.search(r"solar time|\btst\b", words(time.name)) else None
     if (solar := solar or (not named and notes.solar_time())) and not settings.timezone:
         raise InputError(
@@ -70,7 +73,7 @@ def _zones(
     if of_site and (named or of_stamps):
         utc_offset = standard_offset_h(of_site[0], int(record.timeline.text(0)[:4])) or None
     if named or not (stated := of_stamps or of_site):
-        return stated_zone(table, notes.header, time.name, record.notices), utc_offset
+        return named or stated_zone(table, notes.header, "", record.notices), utc_offset
     if not settings.timezone:
         record.notices.append(f"Stamps are taken to be in {stated[0]}, as line {stated[1]} says.")
     return stated[0], utc_offset
@@ -95,48 +98,6 @@ def _label(
     )
     if evident == "start" and (its_names or any(notes.find("utc_offset_seconds|open-meteo"))):
         return "end", ", as Open-Meteo has it"
+    if evident == "start" and any(notes.find(r"^TOA5\b")):
+        return "end", ", as Campbell's loggers have it"
     return evident, ""
-
-
-def _in_our_units(
-    record: Record, units: Row, notes: Notes, columns: tuple[int, int], settings: WeatherSettings
-) -> Record:
-    """Convert by the unit in a column's name, in the row below it, or else in the notes."""
-    dni_name, air_name = (f"{notes.header.cells[i]} {units.cell(i)}".strip() for i in columns)
-    dni, temperature = without_codes(record.dni_w_m2, record.temperature_c)
-
-    per_row = False
-
-    def to_w_m2(text: str) -> float | None:
-        if not (unit := _DNI_UNIT.search(text.lower())):
-            return None
-        nonlocal per_row
-        step_s, per_row = record.timeline.step_s(), unit[2] != "w"
-        per_step = {"w": 1, "j": 1 / step_s}.get(unit[2], 3600 / step_s)
-        return {"": 1, "k": 1e3, "m": 1e6}[unit[1]] * per_step * (1e4 if unit[3] else 1)
-
-    factor = to_w_m2(dni_name)
-    if factor is None:
-        factor = notes.unit(columns[0], r"dni|irradia\w+|radiation", to_w_m2) or 1
-        if math.isclose(factor, settings.dni_scale, rel_tol=0.25):
-            factor = 1  # the scenario converts it already
-    if factor != 1:
-        record.notices.append(f"{dni_name} is multiplied by {factor:g}, to give W/m².")
-
-    if per_row:  # an amount of energy is spread over its own row's step, which may change
-        dni = dni * record.timeline.step_s() / steps_s(record.timeline, record.label)
-
-    scale = _scale(air_name) or notes.unit(columns[1], "temperatures?", _scale)
-    if scale == "k":
-        temperature = temperature - 273.15
-        record.notices.append("Temperatures are converted from kelvin.")
-    elif scale == "f":
-        temperature = (temperature - 32) / 1.8
-        record.notices.append("Temperatures are converted from °F.")
-    return replace(record, dni_w_m2=dni * factor, temperature_c=temperature)
-
-
-def _scale(text: str) -> str | None:
-    """The first letter of the scale of temperature that ends a text, or stands in brackets."""
-    parts = [text, *re.findall(r"[(\[]([^)\]]*)", text)]
-    return next((found[1][0] for part in parts if (found := _DEGREES.search(plain(part)))), None)

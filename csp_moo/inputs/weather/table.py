@@ -7,11 +7,11 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError, quoted
+from csp_moo.inputs.notes import Notes
 from csp_moo.inputs.tables.numbers import is_number
 from csp_moo.inputs.tables.table import Row, Table, pick_column, plain, words
 from csp_moo.inputs.time.columns import TimeColumns, read_timeline
 from csp_moo.inputs.time.timeline import Timeline
-from csp_moo.inputs.weather.notes import Notes
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
 
 _DNI = re.compile(
@@ -28,6 +28,7 @@ _TEMPERATURE = re.compile(
 _NOT_A_VALUE = re.compile(
     r"source|uncert|flag|units|illum|dew|clear|clrsky|extra|horiz|module|cell|wet|soil"
     r"|tilt|inclin|\b(poa|cs|qc)\b|panel|surface"
+    r"|\b(clr|dp|wb|logger|internal|sensor temp\w*|dni temp\w*|taupunkt\w*|rocio|rosee)\b"
 )
 _NO_MEAN = re.compile(r"\b(min|max|std|sd|stdev)(imum)?\b")
 NO_DATA_CODES = [-99, -99.9, -999, -999.9, -6999, -7999, -9900, -9999, -9999.9, -99999]
@@ -48,6 +49,7 @@ class Record:
     zone: str | None = None
     utc_offset: float | None = None
     notices: list[str] = field(default_factory=list)
+    columns: str = ""  # those that were chosen by name, in words
 
 
 def find_header(table: Table, settings: WeatherSettings) -> Row:
@@ -131,11 +133,11 @@ def named_columns(
             numbers[coded] = np.nan
     if not settings.dni_column and not _names(names[dni], _DNI):
         notices.append(f"{quoted(names[dni])} is taken as DNI, not as the beam on level ground.")
-    return (
-        Record("", timeline, values[0], values[1], "start", notices=notices),
-        time,
-        (dni, temperature),
-    )
+    of_time = [header.cell(index) for index in sorted(time.indices) if header.cell(index)]
+    used = f"DNI from {quoted(names[dni])}, air from {quoted(names[temperature])}"
+    used += f", time from {', '.join(map(quoted, of_time))}" * bool(of_time)
+    record = Record("", timeline, values[0], values[1], "start", notices=notices, columns=used)
+    return record, time, (dni, temperature)
 
 
 def without_codes(dni: FloatArray, temperature: FloatArray) -> tuple[FloatArray, FloatArray]:

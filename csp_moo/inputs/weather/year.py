@@ -34,6 +34,7 @@ class Weather:
     format: str
     time_convention: str
     notices: tuple[str, ...] = ()
+    columns: str = ""
 
     def sun(self) -> FloatArray:
         """Unit vectors to the sun in each hour, as rows east, north and up."""
@@ -50,6 +51,7 @@ class Weather:
             "format": self.format,
             "time_convention": self.time_convention,
             "notices": list(self.notices),
+            **({"columns": self.columns} if self.columns else {}),
         }
 
     @classmethod
@@ -61,7 +63,15 @@ class Weather:
             summary[k] for k in ("latitude", "longitude", "utc_offset")
         )
         origin = summary["format"], summary["time_convention"], tuple(summary["notices"])
-        return cls(latitude, longitude, offset_h, dni_w_m2, temperature_c, *origin)
+        return cls(
+            latitude,
+            longitude,
+            offset_h,
+            dni_w_m2,
+            temperature_c,
+            *origin,
+            summary.get("columns", ""),
+        )
 
 
 def described_weather(file: str, summary: Mapping[str, Any]) -> dict[str, str]:
@@ -71,6 +81,7 @@ def described_weather(file: str, summary: Mapping[str, Any]) -> dict[str, str]:
         "Weather": f"{Path(file).name} ({summary['format']})",
         "Site": f"{abs(latitude):g}° {'NS'[latitude < 0]}, {abs(longitude):g}° "
         f"{'EW'[longitude < 0]}; standard time is UTC{summary['utc_offset']:+g}",
+        **({"Columns": summary["columns"]} if summary.get("columns") else {}),
         "Time": summary["time_convention"],
         "DNI": f"{summary['annual_dni_kwh_m2']:,.1f} kWh/m² a year",
         "Air": f"{summary['mean_temperature_c']:.1f} °C on average",
@@ -119,6 +130,7 @@ def read_weather(settings: WeatherSettings, tariff_zone: str | None = None) -> W
         record.format,
         grid.convention,
         tuple(f"{path.name}: {notice}" for notice in notices),
+        record.columns if record.format == "plain table" else "",
     )
 
 

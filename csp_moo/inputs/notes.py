@@ -1,13 +1,13 @@
-"""What the lines above a weather table say of its site, its stamps and its columns."""
+"""What the lines around a table say of its site, its stamps and its columns."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self, TypeVar
 
-from csp_moo.inputs.tables.numbers import is_number
+from csp_moo.inputs.tables.numbers import is_number, parse_number
 from csp_moo.inputs.tables.table import Row, Table, plain
-from csp_moo.inputs.time.zones import zone_in
+from csp_moo.inputs.time.zones import fixed_zone, zone_in
 from csp_moo.scenario.weather import TimeLabel
 
 Unit = TypeVar("Unit")
@@ -32,7 +32,8 @@ _BOTH = (
 )
 _STAMPS_ARE_IN = (
     r"time[ _]?(?:reference|standard|system|basis)|reference time|utc[ _]offset[ _]seconds"
-    r"|\b(?:times?|(?:time ?)?stamps?|hours)(?: are| is)?(?: given)? in\b|\d{4} in\b"
+    r"|\b(?:times?|(?:time ?)?stamps?|hours)(?: are| is)?(?: given)? in\b"
+    r"|\d{4} in\b(?= (?:ut|gmt|[a-z]{3,4}\W*$|[a-z ]*time))"
     r"|^\W*(?:date ?)?time(?: ?stamps?)?(?= ?[-:=(\[](?! ?\d))"
 )
 _ZONE_IS = r"time[ _]?zone|zeitzone|\btz\b|(?:utc|gmt)[ _]offset(?![ _]seconds)"
@@ -63,18 +64,19 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True)
 class Notes:
-    """The lines above a header, be they comments, titles, or a row of keys over their values."""
+    """The lines around a table, be they comments, titles, or a row of keys over their values."""
 
     header: Row
     lines: list[Note]
 
     @classmethod
-    def above(cls, table: Table, header: Row) -> Self:
-        """Gather the notes. A site that stands in the table's own columns counts as one."""
+    def above(cls, table: Table, header: Row | None) -> Self:
+        """Gather the notes, then those below the table. A site in its own columns counts as one."""
+        header = header or Row(0, [])
         rows = [row for row in table.head if row.line < header.line]
         names = sorted(enumerate(map(plain, header.cells)), key=lambda item: -len(item[1]))
         lines = []
-        for row in rows:
+        for row in [*rows, *(row for row in table.foot if row.line > header.line)]:
             text = table.delimiter.join(row.cells)[:1000].replace("−", "-")
             start = re.sub(r"^(column )?\d+ ", "", plain(text)) + " "
             column = next((i for i, name in names if name and start.startswith(name + " ")), None)
@@ -121,11 +123,12 @@ class Notes:
             for line, found in self.find(f"(?P<key>{key})(?P<rest>.*)"):
                 rest, in_seconds = found["rest"], "seconds" in found["key"].lower()
                 number = re.match(rf"{_IS}(?P<n>[-+]?\d+(?:[.,:]\d+)?)(?![\d/:-])", rest, re.I)
-                if number and in_seconds:
-                    rest = fixed_zone(float(number["n"].replace(",", ".")) / 3600)
+                if in_seconds:
+                    offset_h = offset_in_seconds(re.sub(rf"^{_IS}|[,;\t]\W*[a-z].*", "", rest))
+                    rest = "" if offset_h is None else fixed_zone(offset_h)
                 elif number and bare:
                     rest = "UTC" + ("" if number["n"][0] in "+-" else "+") + number["n"]
-                if zone := _zone(rest):
+                if zone := zone_in(rest):
                     return zone, line
             return None
 
@@ -177,24 +180,10 @@ class Notes:
         return units.pop() if len(units) == 1 else None
 
 
-def fixed_zone(offset_h: float) -> str:
-    """The name of the zone that is always this far ahead of UTC."""
-    hours, minutes = divmod(round(abs(offset_h) * 60), 60)
-    return f"UTC{'-' if offset_h < 0 else '+'}{hours:02}:{minutes:02}"
-
-
-def _zone(text: str) -> str | None:
-    """The zone in some text, which may also spell it "UT+1", "UTC + 5.5" or "universal time"."""
-
-    def usual(found: re.Match[str]) -> str:
-        if not found[1]:
-            return "UTC"
-        if found[3]:
-            return fixed_zone(float(f"{found[1]}{found[2]}.{found[3]}"))
-        return f"UTC{found[1]}{found[2]}"
-
-    spelt = r"(?<!/)\b(?:utc?|gmt|universal time)\b(?: ?([+-]) ?(\d+)(?:[.,](5|[27]5)0*\b)?)?"
-    return zone_in(re.sub(spelt, usual, text, flags=re.IGNORECASE))
+def offset_in_seconds(text: str) -> float | None:
+    """The hours of a zone that is given in seconds: 7200, 7,200 and 7.200 are all 2."""
+    readings = (parse_number(text, mark) / 3600 for mark in ".," if is_number(text))
+    return next((hours for hours in readings if hours % 0.25 == 0), None)
 
 
 def _angle(texts: list[tuple[int, str]], key: str, most: float) -> tuple[float, int] | None:
