@@ -36,6 +36,8 @@ def split_money(cell: str) -> tuple[str, str]:
 
 
 def _tidy(cell: str) -> str:
+    if len(cell) < 64 and _PLAIN.fullmatch(cell):
+        return cell
     text = _CURRENCY.sub("", split_money(cell)[0].translate(_SPELLINGS)).lower().strip(" '")
     text = re.sub(r"^([+-]) +", r"\1", text)
     return f"-{text[1:-1].strip()}" if text[:1] + text[-1:] == "()" else text

@@ -25,7 +25,7 @@ def filled_down(table: Table) -> Table:
 
 
 def _has_values(row: Row) -> bool:
-    return any(map(is_number, row.cells))
+    return any(map(is_number, reversed(row.cells)))  # values come last, so this is quick
 
 
 def _filled(table: Table, first: Row, width: int) -> Table:
