@@ -24,7 +24,7 @@ DESIGNS = [(1.1e6, 1500, 5.5, 70, 0.8, 110), (750000.5, 1250.25, -12.125, -45, 0
 def designs(folder, content):
     path = folder / "designs"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_designs(path, load_scenario("flat"))
+    return [tuple(design.values()) for design in read_designs(path, load_scenario("flat"))]
 
 
 def numbers(*cells):
