@@ -1,7 +1,7 @@
 """Static figures. Each takes matplotlib axes as `ax`, or makes new ones, and returns them."""
 
 from csp_moo.aiming.report import trajectory
-from csp_moo.design.design_plots import cash_flow, energy_flow, output_map, week
+from csp_moo.design.design_plots import cash_flow, energy_flow, equity_cash_flow, output_map, week
 from csp_moo.design.front_plots import along_front, convergence, front, fronts
 from csp_moo.heliostats.report import heliostat_field
 from csp_moo.studies.plots import regret, sweep, tornado
@@ -12,6 +12,7 @@ __all__ = [
     "cash_flow",
     "convergence",
     "energy_flow",
+    "equity_cash_flow",
     "front",
     "fronts",
     "heliostat_field",

@@ -39,13 +39,19 @@ def _tables(
     yield f"\n{inspect.getdoc(model)}\n"
     yield "| Key | Default | Allowed | Meaning |\n|---|---|---|---|"
     for key, field in model.model_fields.items():
-        if not table_type(field):
+        if not _own_table(model, field):
             yield f"| `{key}` | {_default(field)} | {_allowed(field)} | {field.description} |"
     for key, field in model.model_fields.items():
-        if table := table_type(field):
+        if table := _own_table(model, field):
             path = f"{name}.{key}".lstrip(".")
             suffix = {tuple: "[]", dict: ".COLUMN"}.get(typing.get_origin(field.annotation), "")  # type: ignore[arg-type]
             yield from _tables(table, path + suffix, kind, described)
+
+
+def _own_table(model: type[BaseModel], field: FieldInfo) -> type[BaseModel] | None:
+    """A key that holds more of its own section, as `tariff.after` does, needs no table."""
+    table = table_type(field)
+    return None if table and issubclass(model, table) else table
 
 
 def _default(field: FieldInfo) -> str:

@@ -18,6 +18,7 @@ NOT_PHYSICAL = (
     *("tariff.series.file", "tariff.series.column", "tariff.series.timezone"),
     *("tariff.series.time_label", "tariff.series.date_order"),
     *("weather.year", "weather.time_columns", "tariff.series.time_columns", "tariff.series.rows"),
+    *("tariff.after.", "tariff.schedule.", "tariff.capacity.", "tariff.term_years"),
     *("field.heat_file", "field.heat_reading."),
     *("dispatch.mip_gap", "dispatch.time_limit_s"),
 )
@@ -29,6 +30,9 @@ PERIODS = [
 TYPICAL = {"dispatch.horizon": "typical_days", "dispatch.typical_days": 20}
 # What a key needs before it matters.
 CONTEXT = {
+    "tariff.series.reference": {"tariff.series.strike": 250},
+    "tariff.series.support_when_negative": {"tariff.series.strike": 250, "tariff.series.scale": -1},
+    "finance.tax_losses": {"finance.depreciation_years": 2},
     "block.part_load_curve": {"dispatch.method": "solar_driven"},
     "finance.block_cost_exponent": {"variables.block_mw": 100},
     "block.max_heat_load": {"block.max_heat_load": 1},
@@ -56,6 +60,15 @@ CHANGED = {
     "tariff.series.premium": 5,
     "tariff.series.floor": 200,
     "tariff.series.cap": 300,
+    "tariff.series.strike": 250,
+    "tariff.series.reference": "year",
+    "tariff.series.support_when_negative": False,
+    "finance.loan_years": 12,
+    "finance.min_dscr": 3,
+    "finance.construction_years": 2,
+    "finance.tax_credit_share": 0.3,
+    "finance.depreciation_shares": [0.5, 0.5],
+    "finance.tax_losses": "refunded",
     "field.land_factor": 1.4,
     "field.rated_heat_w_m2": 500,
     "finance.land_cost_per_m2": 2,

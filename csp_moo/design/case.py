@@ -15,6 +15,7 @@ from csp_moo.dispatch.problem import Limits, Problem
 from csp_moo.dispatch.typical_days import cluster
 from csp_moo.dispatch.windows import Windows
 from csp_moo.errors import InputError
+from csp_moo.inputs.prices.contract import Contract
 from csp_moo.plant.block import Block, CurvedBlock, part_load_table
 from csp_moo.plant.collector import Collector, Site
 from csp_moo.plant.storage import Store
@@ -31,13 +32,32 @@ class Case:
     scenario: PlantScenario
     site: Site
     collector: Collector
-    price: FloatArray
+    contract: Contract
     start_hour: int
     horizon: str
     labels: IntArray | None = None
+    after: tuple[Contract, IntArray | None] | None = None  # those two, after the tariff's term
+
+    @property
+    def price(self) -> FloatArray:
+        """What one more MWh earns in each hour."""
+        return self.contract.worth
+
+    def after_term(self) -> Self | None:
+        """The same case under the tariff that follows."""
+        return self.after and replace(
+            self, contract=self.after[0], labels=self.after[1], after=None
+        )
+
+    def dearer(self, factor: float) -> Self:
+        """With a factor on all prices."""
+        after = self.after and (self.after[0].scaled(factor), self.after[1])
+        return replace(self, contract=self.contract.scaled(factor), after=after)
 
     @classmethod
-    def of(cls, scenario: PlantScenario, site: Site, price: FloatArray) -> Self:
+    def of(
+        cls, scenario: PlantScenario, site: Site, contract: Contract, after: Contract | None = None
+    ) -> Self:
         """Check that the plant can work here at all, and find when its windows start."""
         fixed = {key: low for key, (low, high) in scenario.variables.keyed().items() if low == high}
         scenario = with_keys(scenario, fixed)
@@ -58,7 +78,16 @@ class Case:
         start_hour = int(delivering[0]) if start_hour is None else start_hour
         # Until typical days have passed their check, only the year is known to be right.
         horizon = "year" if scenario.dispatch.horizon == "auto" else scenario.dispatch.horizon
-        return cls(scenario, site, collector, price, start_hour, horizon)
+        return cls(
+            scenario,
+            site,
+            collector,
+            contract,
+            start_hour,
+            horizon,
+            None,
+            (after, None) if after else None,
+        )
 
     def changed(self, scenario: PlantScenario, site: Site | None = None) -> Self:
         """Other settings or another site, with the same prices, horizon and typical days."""
@@ -72,12 +101,18 @@ class Case:
         own = self.changed(with_keys(self.scenario, design))
         return Plant(design, own.scenario, own.collector, own.collector.field(design))
 
-    def with_typical_days(self) -> Self:
+    def with_typical_days(self, labels: IntArray | None = None) -> Self:
+        """On these typical days, or on those that are found now. Each tariff has its own."""
+        later = self.after_term()
+        after = (later.contract, later.typical_days()) if later else None
+        labels = self.typical_days() if labels is None else labels
+        return replace(self, labels=labels, after=after, horizon="typical_days")
+
+    def typical_days(self) -> IntArray:
         """Cluster once for all designs, on an ordinary field and those most unlike it together."""
         middle = self._reference_plants[1]
         others = map(self.collector.field, self.collector.unlike(middle.design))
-        heats = [field.heat_w_m2 for field in (middle.field, *others)]
-        return replace(self, labels=self._cluster(heats, middle))
+        return self._cluster([field.heat_w_m2 for field in (middle.field, *others)], middle)
 
     def windows(self, horizon: str, plant: Plant) -> Windows:
         """The windows in which this plant is dispatched."""

@@ -49,15 +49,32 @@ FIGURES = {
 ALWAYS_STORED = tuple(FIGURES)  # results of format 1 have no others
 FIGURES |= {
     "land_area_m2": Column("Land", "m²", 0, "All that the plant takes up"),
+    "revenue_million": Column("Revenue", "million {c}/year", 2, "The simulated year's, in all"),
 }
+EQUITY_FIGURES = {
+    "bid_price_per_mwh": Column("Bid", "{c}/MWh", 1, "At which the equity earns its rate"),
+    "equity_irr_pct": Column("Equity IRR", "%", 2, "Nominal, after tax"),
+    "equity_npv_million": Column("Equity NPV", "million {c}", 1, "At the equity's rate"),
+    "debt_million": Column("Loan", "million {c}", 1, "At the scenario's own prices"),
+    "lowest_dscr": Column("Debt cover", "lowest DSCR", 2, "At the scenario's own prices"),
+}
+FIGURES |= EQUITY_FIGURES
 YEAR_FIGURES = {
     f"year_{key}": FIGURES[key]._replace(
         name=f"{FIGURES[key].name}, whole year", meaning="Through the continuous year"
     )
-    for key in ("net_energy_gwh", "lcoe_per_mwh", "npv_million")
+    for key in ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "bid_price_per_mwh")
 }
+ALWAYS_STORED += tuple(YEAR_FIGURES)[:3]
 COLUMNS = VARIABLES | FIGURES | YEAR_FIGURES
 COMPARED = {
+    "buyer_pays_per_mwh": Column(
+        "Buyer pays", "{c}/MWh", 1, "at the bid, for each MWh sold, with any capacity payment"
+    ),
+    "buyer_pays_million": Column("Buyer pays in all", "million {c}/year", 1, "the same in a year"),
+    "support_per_mwh": Column(
+        "Of that, support", "{c}/MWh", 1, "the part above what that power is worth on the market"
+    ),
     "mean_price_per_mwh": Column(
         "Mean price", "{c}/MWh", 1, "over all hours, for the price captured to be held against"
     ),

@@ -86,6 +86,29 @@ def cash_flow(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def equity_cash_flow(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
+    """Where each year's revenue goes, and the owners' discounted sum, which ends at their NPV."""
+    cash, currency = evaluation.equity_cash_flow, evaluation.scenario.tariff.currency
+    ax = axes(ax, "Time [years]", f"Nominal cash [million {currency}]")
+    parts = {
+        "Running costs": (cash["cost_million"], GREY),
+        "Debt service": (cash["interest_million"] + cash["repayment_million"], ORANGE),
+        "Tax, less credit": (cash["tax_million"] - cash["tax_credit_million"], RED),
+        "To the equity": (cash["net_million"], BLUE),
+    }
+    above, below = np.zeros((2, len(cash)))
+    for label, (amounts, colour) in parts.items():
+        if amounts.any():
+            bottom = np.where(amounts < 0, below, above)
+            ax.bar(cash.index, amounts, bottom=bottom, color=colour, label=label)
+            above, below = above + amounts.clip(lower=0), below + amounts.clip(upper=0)
+    summed = cash["discounted_million"].cumsum()
+    ax.plot(summed, color=GREEN, linewidth=2, label="The equity's discounted sum")
+    ax.locator_params(axis="x", integer=True)
+    ax.legend(ncols=5, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+    return ax
+
+
 def draw_design(figure: Figure, evaluation: Evaluation) -> None:
     """All of a design's figures together."""
     rows = figure.add_gridspec(4, height_ratios=[1.15, 1, 0.95, 1.3])

@@ -11,7 +11,8 @@ from csp_moo.design.case import Case
 from csp_moo.design.goals import violation
 from csp_moo.design.keys import is_whole
 from csp_moo.design.objectives import objective_of
-from csp_moo.design.score import Row, search_row
+from csp_moo.design.outcome import Row
+from csp_moo.design.score import search_row
 from csp_moo.design.settings import PlantScenario
 from csp_moo.scenario.variables import GLOSSARY, Design
 from csp_moo.search.polish import descend

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.design import wording
+from csp_moo.design.operation import Operation
+from csp_moo.design.outcome import Outcome, Row
 from csp_moo.design.prepare import Prepared
 from csp_moo.design.recommended import error_notices
-from csp_moo.design.score import Operation, Outcome
 from csp_moo.design.settings import PlantScenario
 from csp_moo.inputs.time.year import hour_starts
 from csp_moo.results.blocks import Block
@@ -25,16 +26,17 @@ class Evaluation(Output):
     scenario: PlantScenario
     _prepared: Prepared
     _outcome: Outcome
+    _row: Row
 
     @property
     def figures(self) -> dict[str, Any]:
         """The variables and figures, with the keys of `front.csv`."""
-        return self._outcome.plant.design | self._outcome.figures
+        return dict(self._row)
 
     @property
     def notices(self) -> list[str]:  # type: ignore[override]
         """All that was assumed or repaired."""
-        solver = wording.solver_notices(pd.DataFrame([self.figures]))
+        solver = wording.figure_notices(pd.DataFrame([self.figures]), self._prepared.case)
         return self._prepared.notices + solver + error_notices({"This design": self.figures})
 
     @cached_property
@@ -50,7 +52,7 @@ class Evaluation(Output):
     @property
     def cash_flow(self) -> pd.DataFrame:
         """Real amounts by year when run for revenue; year 0 is the investment."""
-        cash = self._outcome.for_revenue.cash
+        cash = self._outcome.cash
         columns = {
             "revenue_million": np.append(0, cash.revenue),
             "cost_million": np.append(0, cash.cost),
@@ -59,6 +61,25 @@ class Evaluation(Output):
             "discounted_million": np.append(-cash.investment, cash.net * cash.discount),
         }
         return pd.DataFrame(columns).rename_axis("year") / 1e6
+
+    @property
+    def equity_cash_flow(self) -> pd.DataFrame:
+        """The owners' nominal amounts by year; in year 0 they put in what the loan leaves."""
+        equity = self._outcome.equity
+        columns: dict[str, tuple[Any, Any]] = {
+            "revenue": (0, equity.revenue),
+            "cost": (0, equity.cost),
+            "interest": (0, equity.interest),
+            "repayment": (0, equity.debt_service - equity.interest),
+            "depreciation": (0, equity.depreciation),
+            "tax": (0, equity.tax),
+            "tax_credit": (0, equity.tax_credit),
+            "net": (-equity.outlay, equity.net),
+            "discounted": (-equity.outlay, equity.net * equity.discount),
+            "debt": (equity.balance, 0),
+        }
+        table = {f"{name}_million": np.append(*parts) for name, parts in columns.items()}
+        return pd.DataFrame(table).rename_axis("year") / 1e6
 
     @property
     def energy_flow(self) -> pd.Series:
@@ -107,6 +128,7 @@ class Evaluation(Output):
         return {
             "designs.csv": as_csv(pd.DataFrame([self.figures])),
             "hourly.csv": as_csv(self.hourly.reset_index()),
+            "equity_cash_flow.csv": as_csv(self.equity_cash_flow.reset_index()),
         }
 
     def __getattr__(self, name: str) -> Any:

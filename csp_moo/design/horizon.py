@@ -16,7 +16,8 @@ from csp_moo.design import goals
 from csp_moo.design.case import Case
 from csp_moo.design.ends import DesignSpace, design_space, polish_starts, rank
 from csp_moo.design.objectives import objective_name
-from csp_moo.design.score import Row, npv_million, quick_figures
+from csp_moo.design.outcome import Row
+from csp_moo.design.score import npv_million, quick_figures, quick_method, simulate
 from csp_moo.scenario.variables import Design
 from csp_moo.search.front import non_dominated, thin
 from csp_moo.search.polish import descend
@@ -24,6 +25,7 @@ from csp_moo.search.space import Space
 
 # In % of the investment: how far an NPV may be off, and what the wrong choice of plant may lose.
 MAX_ERROR_PCT, MAX_LOSS_PCT = 3.0, 0.5
+MAX_BID_ERROR_PCT = 2.0  # about what that error in NPV does to a bid
 # The check sees a few plants, and a run thousands, so it keeps this far inside the limits.
 _ERROR_MARGIN, _LOSS_MARGIN = 0.9, 0.5
 _FRONT_PLANTS = 5
@@ -45,13 +47,19 @@ def decide(case: Case) -> Verdict:
     scenario = case.scenario.model_copy(update={"dispatch": shared})
     trial = _Trial(replace(case, scenario=scenario, horizon="typical_days"))
     best = trial.most_npv()
-    errors_pct = [trial.error_pct(genes) for genes in (best, *trial.front(best))]
-    error_pct = max(errors_pct, key=abs)
+    likely = [best, *trial.front(best)]
+    error_pct = max(map(trial.error_pct, likely), key=abs)
     misstated = (
         f"misstate the NPV of likely plants by up to {abs(error_pct):.1f} % of the investment"
     )
     if abs(error_pct) > _ERROR_MARGIN * MAX_ERROR_PCT:
         return Verdict("year", _instead(misstated, error_pct, MAX_ERROR_PCT))
+    # At prices far below the bid, an NPV hardly notices an error in the revenue.
+    if "bid_price_per_mwh" in trial.search.columns:
+        bid_pct = max(map(trial.bid_error_pct, likely), key=abs)
+        if abs(bid_pct) > _ERROR_MARGIN * MAX_BID_ERROR_PCT:
+            fault = f"misstate the bid of likely plants by up to {abs(bid_pct):.1f} %"
+            return Verdict("year", _instead(fault, bid_pct, MAX_BID_ERROR_PCT))
     loss_pct = trial.loss_pct(best)
     if loss_pct > _LOSS_MARGIN * MAX_LOSS_PCT:
         lost = f"favour a plant that earns {loss_pct:.2f} % of its investment less than the best"
@@ -118,6 +126,12 @@ class _Trial:
 
     def error_pct(self, genes: FloatArray) -> float:
         return self.percent(self.npv(genes) - self.npv(genes, "year"), genes)
+
+    def bid_error_pct(self, genes: FloatArray) -> float:
+        method = quick_method(self.case.scenario)
+        year = simulate(self.case, self.design(genes), method, "year").bid
+        missed = self.row(genes)["bid_price_per_mwh"] - year
+        return float(np.nan_to_num(100 * missed / max(abs(year), 1e-9)))
 
     def most_npv(self) -> FloatArray:
         """Roughly the design that a search on the windows would recommend."""

@@ -23,6 +23,7 @@ SHORT = {
     "energy": Objective("net_energy_gwh", -1, "Most energy"),
     "irr": Objective("irr_pct", -1, "Highest IRR"),
     "investment": Objective("investment_million", 1, "Least investment"),
+    "bid": Objective("bid_price_per_mwh", 1, "Lowest bid"),
 }
 _SIGNS = {"min": 1, "max": -1}
 

@@ -13,8 +13,9 @@ from csp_moo.design.case import Case
 from csp_moo.design.ends import design_space, polish_rows, polish_starts, rank
 from csp_moo.design.goals import signed_objectives
 from csp_moo.design.objectives import objective_of
+from csp_moo.design.outcome import Row
 from csp_moo.design.recommended import recommended
-from csp_moo.design.score import Row, final_row, quick_row, search_row
+from csp_moo.design.score import final_row, quick_row, search_row
 from csp_moo.design.settings import PlantScenario, SearchSettings
 from csp_moo.errors import InputError
 from csp_moo.scenario.variables import Design

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from csp_moo.arrays import BoolArray
 from csp_moo.design.settings import PlantScenario
 from csp_moo.plant.collector import Collector, Field
 from csp_moo.scenario.variables import Design
@@ -28,3 +31,9 @@ class Plant:
         direct = field + storage + block + costs.other_direct_cost
         land = costs.land_cost_per_m2 * self.field.land_m2
         return (1 + costs.indirect_cost_share) * direct + land
+
+    @property
+    def in_term(self) -> BoolArray:
+        """For each year of its life, whether the tariff's term still lasts."""
+        years = self.scenario.finance.lifetime_years
+        return np.arange(years) < (self.scenario.tariff.term_years or years)

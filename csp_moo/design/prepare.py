@@ -9,6 +9,7 @@ from csp_moo.design.given import read_given
 from csp_moo.design.horizon import Verdict, decide
 from csp_moo.design.settings import PlantScenario
 from csp_moo.inputs.hourly.quantities import Hourly
+from csp_moo.inputs.prices.quotes import follows_the_market
 from csp_moo.inputs.prices.tariff import Prices, hourly_prices
 from csp_moo.inputs.stored import identity, recall
 from csp_moo.inputs.weather.year import Weather, read_weather
@@ -45,8 +46,19 @@ class Prepared:
             *(text for hourly in self.given.values() for text in hourly.notices),
             *self.case.collector.notices(),
             *scenario.idle_notices(),
+            *self._quote_notices(),
             *([self.verdict.reason] if self.verdict else []),
         ]
+
+    def _quote_notices(self) -> list[str]:
+        if self.case.contract.quote:
+            return []
+        if follows_the_market(self.case.scenario.tariff):
+            return [
+                "There is no bid: this result has not kept the market's own prices. Set "
+                "tariff.series.file, to have them read again."
+            ]
+        return ["There is no bid: the tariff has no positive price for it to scale. Give it one."]
 
 
 def read_inputs(scenario: PlantScenario) -> Prepared:
@@ -63,7 +75,9 @@ def read_inputs(scenario: PlantScenario) -> Prepared:
     values = {key: hourly.values for key, hourly in given.items()}
     site = Site(weather.sun(), weather.dni_w_m2, weather.temperature_c, values)
     bare = scenario.detached()  # a worker needs the arrays once, and not the readers' classes
-    return Prepared(weather, prices, given, Case.of(bare, site, prices.per_mwh))
+    after = prices.after.contract(tariff.after) if prices.after and tariff.after else None
+    case = Case.of(bare, site, prices.contract(tariff), after)
+    return Prepared(weather, prices, given, case)
 
 
 def prepare(scenario: PlantScenario) -> Prepared:
@@ -82,10 +96,8 @@ def _with_horizon(scenario: PlantScenario, read: Prepared) -> Prepared:
 
     @cache
     def clustered() -> Case:
-        labels = recall(
-            scenario, "labels", TYPICAL_DAYS, lambda: read.case.with_typical_days().labels
-        )
-        return replace(read.case, labels=labels, horizon="typical_days")
+        labels = recall(scenario, "labels", TYPICAL_DAYS, read.case.typical_days)
+        return read.case.with_typical_days(labels)
 
     if settings.horizon == "auto":
         verdict = recall(scenario, "horizon", HORIZON, lambda: decide(clustered()))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from csp_moo.design.case import Case
 from csp_moo.design.goals import signed_objectives
-from csp_moo.design.horizon import MAX_ERROR_PCT, MAX_LOSS_PCT, loss_pct
+from csp_moo.design.horizon import MAX_BID_ERROR_PCT, MAX_ERROR_PCT, MAX_LOSS_PCT, loss_pct
 from csp_moo.design.keys import check_ranges, is_whole
 from csp_moo.design.objectives import objective_of
 from csp_moo.design.settings import PlantScenario, SearchSettings
@@ -37,23 +37,32 @@ def recommended(search: SearchSettings, front: pd.DataFrame) -> dict[str, pd.Ser
 
 
 def error_notices(designs: Designs) -> list[str]:
-    """Designs whose NPV on windows is beyond the limit, against that through the year."""
+    """Designs whose NPV or bid on windows is beyond its limit, against that through the year."""
+    npv = f"an NPV is over {MAX_ERROR_PCT:g} % of the investment off that"
+    bid = f"a bid is over {MAX_BID_ERROR_PCT:g} % off that"
+    return [
+        *_errors(designs, "npv_million", "investment_million", MAX_ERROR_PCT, npv, " million"),
+        *_errors(designs, "bid_price_per_mwh", "bid_price_per_mwh", MAX_BID_ERROR_PCT, bid, ""),
+    ]
+
+
+def _errors(
+    designs: Designs, key: str, whole: str, limit_pct: float, fault: str, unit: str
+) -> list[str]:
     wrong = {
         title: row
         for title, row in designs.items()
-        if abs(row["npv_million"] - row["year_npv_million"])
-        > MAX_ERROR_PCT / 100 * row["investment_million"]
+        if abs(row[key] - row[f"year_{key}"]) > limit_pct / 100 * abs(row[whole])
     }
     if not wrong:
         return []
     listed = [
-        f"{title}, {number(row['npv_million'], 0)} against {number(row['year_npv_million'], 0)} "
-        "million"
+        f"{title}, {number(row[key], 0)} against {number(row[f'year_{key}'], 0)}{unit}"
         for title, row in list(wrong.items())[:4]
     ] + [f"and {len(wrong) - 4} more"] * (len(wrong) > 4)
     return [
-        f"On {_windows(next(iter(wrong.values())))}, an NPV is over {MAX_ERROR_PCT:g} % of the "
-        f"investment off that through the continuous year: {'; '.join(listed)}. {_USE_THE_YEAR}"
+        f"On {_windows(next(iter(wrong.values())))}, {fault} through the continuous year: "
+        f"{'; '.join(listed)}. {_USE_THE_YEAR}"
     ]
 
 

@@ -1,6 +1,7 @@
 """The report of a plant's study."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import partial
 
 from matplotlib.figure import Figure
@@ -8,12 +9,12 @@ from matplotlib.figure import Figure
 from csp_moo.design import front_plots, wording
 from csp_moo.design.columns import FIGURES, YEAR_FIGURES, column_of
 from csp_moo.design.design import as_design
-from csp_moo.design.design_plots import draw_design
+from csp_moo.design.design_plots import draw_design, equity_cash_flow
 from csp_moo.design.evaluation import Evaluation
 from csp_moo.design.prepare import read_inputs
 from csp_moo.design.result import PlantResult
-from csp_moo.design.score import simulate
-from csp_moo.results.blocks import Block, Folded, Heading, Notices, Picture, Widget, number
+from csp_moo.design.score import quick_method, simulate
+from csp_moo.results.blocks import Block, Folded, Grid, Heading, Notices, Picture, Widget, number
 from csp_moo.results.drawing import legend_above
 
 
@@ -24,6 +25,8 @@ def sections(result: PlantResult) -> list[Block]:
     for title, design in result.highlights().items():
         titles[design.name].append(title)
     best = {name: result.best(name) for name in scenario.search.objectives}
+    years = _through_the_year(result, titles)
+    financed = int(best.get("bid", best.get("npv", result.best())).name)
     pairs = front_plots.projection_pairs(result)
     return [
         Heading("Recommended designs"),
@@ -44,7 +47,8 @@ def sections(result: PlantResult) -> list[Block]:
         ),
         *_variables(result),
         Heading("Inside the recommended designs"),
-        *_designs(result, titles),
+        *_designs(years, titles),
+        *_owners(titles[financed][0], years[financed]),
         Heading("Convergence"),
         Picture(
             lambda figure: front_plots.convergence(result, figure.add_subplot()),
@@ -117,14 +121,36 @@ def _variables(result: PlantResult) -> list[Block]:
     return [Heading("Along the front"), Picture(draw, size, caption, "variables.png")]
 
 
-def _designs(result: PlantResult, titles: dict[int, list[str]]) -> list[Block]:
-    scenario, prepared = result.scenario, read_inputs(result.scenario)
-    by_rule = scenario.dispatch.method == "solar_driven"
+def _through_the_year(result: PlantResult, rows: Iterable[int]) -> dict[int, Evaluation]:
+    scenario, prepared, years = result.scenario, read_inputs(result.scenario), {}
+    for row in rows:
+        design = as_design(result.front.iloc[row], scenario)
+        outcome = simulate(prepared.case, design, quick_method(scenario), "year")
+        years[row] = Evaluation(scenario, prepared, outcome, design | outcome.figures)
+    return years
+
+
+def _owners(title: str, year: Evaluation) -> list[Block]:
+    cash, currency = year.equity_cash_flow, year.scenario.tariff.currency
+    caption = (
+        f"{title}, through the continuous year at the scenario's own prices: a loan of "
+        f"{number(year.debt_million)} million {currency}, and an NPV of "
+        f"{number(year.equity_npv_million)} million for the equity."
+    )
+    header = [name.removesuffix("_million").replace("_", " ").capitalize() for name in cash]
+    grid = Grid(["Year", *header], [[str(n), *map(number, row)] for n, row in cash.iterrows()])
+    return [
+        Heading("The equity's cash flow"),
+        Picture(lambda f: equity_cash_flow(year, f.add_subplot()), (11, 3.6), caption),
+        Folded(f"By year [million {currency}, nominal]", [grid]),
+    ]
+
+
+def _designs(years: dict[int, Evaluation], titles: dict[int, list[str]]) -> list[Block]:
     blocks: list[Block] = []
     for row, names in titles.items():
-        design = as_design(result.front.iloc[row], scenario)
-        outcome = simulate(prepared.case, design, "solar_driven" if by_rule else "dp", "year")
-        year = Evaluation(scenario, prepared, outcome)
+        year, scenario = years[row], years[row].scenario
+        by_rule = scenario.dispatch.method == "solar_driven"
         caption = (
             "A June week, a December week, the whole year's output, where the energy goes, and the "
             f"cash flow. Run {'solar-driven' if by_rule else 'for revenue'} through the continuous "
@@ -132,7 +158,7 @@ def _designs(result: PlantResult, titles: dict[int, list[str]]) -> list[Block]:
             f"{number(year.starts_per_year, 0)} starts, NPV {number(year.npv_million)} million "
             f"{scenario.tariff.currency}."
         )
-        area_m2, storage_mwh = design["field_area_m2"], design["storage_mwh"]
+        area_m2, storage_mwh = year.field_area_m2, year.storage_mwh
         title = f"{', '.join(names)}: {area_m2:,.0f} m² and {storage_mwh:,.0f} MWh"
         picture = Picture(partial(draw_design, evaluation=year), (11, 10), caption)
         blocks.append(Folded(title, [picture], open="Compromise" in names))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.design import prepare, wording
-from csp_moo.design.columns import ALWAYS_STORED, COLUMNS, FIGURES, YEAR_FIGURES
+from csp_moo.design.columns import ALWAYS_STORED, COLUMNS, FIGURES
 from csp_moo.design.given import restore_given
 from csp_moo.design.horizon import Verdict
 from csp_moo.design.objectives import SHORT, column_named, objective_name
@@ -25,7 +25,7 @@ class PlantResult(Result[PlantScenario]):
     """A Pareto front of plants."""
 
     REQUIRED: ClassVar = {
-        "front": ["field_area_m2", "storage_mwh", "block_mw", *ALWAYS_STORED, *YEAR_FIGURES],
+        "front": ["field_area_m2", "storage_mwh", "block_mw", *ALWAYS_STORED],
         "evaluations": ["generation"],
         "convergence": ["hypervolume"],
         "inputs": ["price_per_mwh", "dni_w_m2", "temperature_c"],
@@ -96,8 +96,8 @@ class PlantResult(Result[PlantScenario]):
 
     def attach_inputs(self) -> None:
         hours, site, tariff = self.tables["inputs"], self.record["weather"], self.record["tariff"]
-        price, dni, temperature = map(self.hourly_input, self.REQUIRED["inputs"])
-        prices = Prices(price, tariff["calendar_year"], tariff["source"], tuple(tariff["notices"]))
+        dni, temperature = map(self.hourly_input, ("dni_w_m2", "temperature_c"))
+        prices = Prices.restored(tariff, self.hourly_input)
         store(self.scenario, "weather", prepare.WEATHER, Weather.restored(site, dni, temperature))
         store(self.scenario, f"prices {site['utc_offset']:g}", prepare.PRICES, prices)
         restore_given(self.scenario, self.record.get("given", {}), self.hourly_input)

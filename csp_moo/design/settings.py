@@ -73,7 +73,8 @@ class SearchSettings(Section):
     )
     objectives: tuple[str, ...] = key(
         ("lcoe", "npv", "energy"),
-        "Two or more of `lcoe`, `npv`, `energy`, `irr`, `investment`, `min COLUMN`, `max COLUMN`.",
+        "Two or more of `bid`, `lcoe`, `npv`, `energy`, `irr`, `investment`, or `min` or `max` of "
+        "any column.",
     )
     constraints: dict[str, Bounds] = Field(default_factory=dict)
 
@@ -152,6 +153,7 @@ class PlantScenario(Scenario):
     def idle_keys(self) -> dict[str, str]:
         """The keys that other settings leave without effect, and why."""
         dispatch, by_rule = self.dispatch, self.dispatch.method == "solar_driven"
+        finance, series = self.finance, self.tariff.series
         reasons = {
             "no typical days are used": (
                 dispatch.horizon in ("days", "year"),
@@ -162,7 +164,19 @@ class PlantScenario(Scenario):
                 "dispatch.net_variable_cost block.no_load_heat block.heat_per_load",
             ),
             "only the solar-driven rule uses it": (not by_rule, "block.part_load_curve"),
-            "finance.tax_rate is 0": (self.finance.tax_rate == 0, "finance.depreciation_years"),
+            "finance.tax_rate is 0": (
+                finance.tax_rate == 0,
+                "finance.depreciation_years finance.depreciation_shares finance.tax_losses",
+            ),
+            "there is no loan": (finance.equity_share == 1, "finance.loan_years finance.min_dscr"),
+            "the term lasts as long as the plant": (
+                (self.tariff.term_years or 0) >= finance.lifetime_years,
+                "tariff.term_years",
+            ),
+            "the series has no premium, strike or floor": (
+                series and not series.is_supported and series.floor is None,
+                "tariff.series.support_when_negative",
+            ),
             "block_mw is no variable": (not self.variables.block_mw, "finance.block_cost_exponent"),
         }
         return {key: why for why, (idle, keys) in reasons.items() if idle for key in keys.split()}
@@ -190,6 +204,16 @@ class PlantScenario(Scenario):
 
     def _at_most(self) -> Self:
         return with_keys(self, {key: high for key, (_, high) in self.variables.keyed().items()})
+
+    @model_validator(mode="after")
+    def _paid_for_life(self) -> Self:
+        years = self.variables.finance.get("lifetime_years", (self.finance.lifetime_years,))[-1]
+        if (self.tariff.term_years or years) < years and not self.tariff.after:
+            raise ValueError(
+                "tariff.term_years ends before finance.lifetime_years. Name the tariff that "
+                "follows in tariff.after, or shorten the life"
+            )
+        return self
 
     @model_validator(mode="after")
     def _variables_fit(self) -> Self:

@@ -50,7 +50,7 @@ def run(scenario: PlantScenario, runner: Runner) -> PlantResult:
         "given": summaries(prepared.given),
         "window_start_hour": prepared.case.start_hour,
         "horizon": {"used": prepared.case.horizon, "reason": verdict and verdict.reason},
-        "notices": prepared.notices + wording.solver_notices(front) + doubts,
+        "notices": prepared.notices + wording.figure_notices(front, prepared.case) + doubts,
         "doubts": doubts,
         "solver": {
             "milp_solves_in_search": tried["mip_solves"].sum(),
@@ -68,7 +68,7 @@ def _inputs_table(prepared: Prepared) -> pd.DataFrame:
     table = pd.DataFrame(
         {
             "time": hour_starts(prepared.prices.calendar_year).strftime("%Y-%m-%d %H:%M"),
-            "price_per_mwh": case.price,
+            **prepared.prices.columns(),
             "dni_w_m2": prepared.weather.dni_w_m2,
             "temperature_c": case.site.temperature_c,
             **{FILES[key].column: hourly.values for key, hourly in prepared.given.items()},
@@ -82,7 +82,7 @@ def _inputs_table(prepared: Prepared) -> pd.DataFrame:
 def evaluate(scenario: PlantScenario, design: Any) -> Evaluation:
     """Score one design, as it would stand on the front."""
     prepared, checked = prepare(scenario), as_design(design, scenario)
-    return Evaluation(scenario, prepared, final_outcome(prepared.case, checked))
+    return Evaluation(scenario, prepared, *final_outcome(prepared.case, checked))
 
 
 def evaluate_file(scenario: PlantScenario, path: Path | None, runner: Runner) -> Answer:
@@ -94,7 +94,7 @@ def evaluate_file(scenario: PlantScenario, path: Path | None, runner: Runner) ->
     with runner.stage("Scoring", len(designs)):
         rows = runner.map(final_row, prepared.case, designs)
     table = pd.DataFrame(rows)
-    notices = prepared.notices + wording.solver_notices(table)
+    notices = prepared.notices + wording.figure_notices(table, prepared.case)
     notices += error_notices({f"Design {i}": row for i, row in enumerate(rows, 1)})
     if barren := int((table["net_energy_gwh"] <= 0).sum()):
         notices.append(f"{barren} design(s) are infeasible: with no net energy, they have no LCOE.")
@@ -115,7 +115,7 @@ def _grid(scenario: PlantScenario, rows: list[dict[str, Any]]) -> Grid:
         "net_energy_gwh",
         "lcoe_per_mwh",
         "npv_million",
-        "investment_million",
+        "bid_price_per_mwh",
     ]
     keys = list(dict.fromkeys([*keys, *filter(is_key, rows[0]), *scenario.search.columns]))
     header = ["Design", *(column_of(key).label(scenario.tariff.currency) for key in keys)]

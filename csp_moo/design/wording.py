@@ -6,16 +6,18 @@ from typing import Any
 
 import pandas as pd
 
+from csp_moo.design.case import Case
 from csp_moo.design.columns import YEAR_FIGURES, column_of
 from csp_moo.design.given import FILES
 from csp_moo.design.objectives import objective_of
 from csp_moo.design.settings import PlantScenario
-from csp_moo.finance.cash_flow import assumptions
+from csp_moo.design.terms import contract_lines, finance_caveats, is_financed
 from csp_moo.inputs.weather.year import described_weather
 from csp_moo.results.blocks import Grid, number
 from csp_moo.scenario.variables import is_key
 
 _MAIN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
+_EQUITY = ("equity_irr_pct", "equity_npv_million", "debt_million", "lowest_dscr")
 _METHODS = {
     "screened": "The DP scored the search, and the MILP (HiGHS) gives the reported figures",
     "milp": "The MILP (HiGHS) dispatches every design",
@@ -53,6 +55,8 @@ def design_grid(
             *shown_variables(scenario),
             *varied,
             *_MAIN,
+            "bid_price_per_mwh",
+            *(_EQUITY if is_financed(scenario) else ()),
             *second,
             *scenario.search.columns,
             *year,
@@ -63,6 +67,7 @@ def design_grid(
             *(text(key, d) for d in designs.values()),
         ]
         for key in dict.fromkeys(keys)
+        if any(key in design for design in designs.values())
     ]
     return Grid(["", *designs], rows)
 
@@ -70,11 +75,11 @@ def design_grid(
 def caveats(scenario: PlantScenario) -> list[str]:
     """What a reader must know beside the figures."""
     if scenario.dispatch.method == "solar_driven":
-        return [assumptions(scenario.finance)]
+        return finance_caveats(scenario)
     return [
-        assumptions(scenario.finance),
-        "Net energy and LCOE are of the plant run for most energy; NPV and IRR are of the same "
-        "plant run for most revenue. A real plant runs only one way.",
+        *finance_caveats(scenario),
+        "Net energy and LCOE are of the plant run for most energy; NPV, IRR and bid are of the "
+        "same plant run for most revenue. A real plant runs only one way.",
     ]
 
 
@@ -127,8 +132,23 @@ def trade_off(best: Mapping[str, Mapping[str, Any]], scenario: PlantScenario) ->
     return " ".join(sentences)
 
 
-def solver_notices(designs: pd.DataFrame) -> list[str]:
-    """What the MILP could not prove."""
+def figure_notices(designs: pd.DataFrame, case: Case) -> list[str]:
+    """What the MILP could not prove, and why bids are missing."""
+    return _solver_notices(designs) + _bid_notices(designs["bid_price_per_mwh"], case)
+
+
+def _bid_notices(bids: pd.Series, case: Case) -> list[str]:
+    if not (quote := case.contract.quote):
+        return []
+    why = "tariff.series.cap holds the revenue too low, or " * math.isfinite(quote.cap)
+    texts = {
+        f"no price is enough, so the bid is empty: {why}they sell nothing at it": bids.isna(),
+        "any price is enough, so the bid is 0: the floor and other payments suffice": bids == 0,
+    }
+    return [f"For {found.sum()} design(s), {text}." for text, found in texts.items() if found.any()]
+
+
+def _solver_notices(designs: pd.DataFrame) -> list[str]:
     counts = designs["mip_status"].value_counts()
     meanings = {
         "time_limit": "a solve ran into dispatch.time_limit_s, so the dispatch is not proven "
@@ -149,6 +169,7 @@ def described(scenario: PlantScenario, horizon: str, read: Mapping[str, Any]) ->
     lines = described_weather(scenario.weather.file, weather) | {
         "Tariff": f"{tariff['source']}; calendar of {tariff['calendar_year']}",
         "Prices": f"mean {mean} {currency}/MWh, from {low} to {high}",
+        **contract_lines(scenario.tariff, tariff),
         **{FILES[key].title: file["source"] for key, file in read.get("given", {}).items()},
         "Dispatch": method(scenario, horizon),
         "Search": f"{search.algorithm}, {search.population} x {search.generations}, for {wanted}",

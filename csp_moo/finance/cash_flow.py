@@ -63,11 +63,8 @@ class CashFlow:
 
     def irr(self) -> float:
         """The highest real rate at which the NPV is zero [1/year]; NaN if there is none."""
-        if self.investment <= 0:
-            return np.nan
-        roots = np.roots(np.append(-1.0, self.net / self.investment))  # in 1 + rate
-        real = roots.real[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)]
-        return float(real.max() - 1) if len(real) else np.nan
+        rates = rates_of_return(self.investment, self.net)
+        return float(rates.max()) if len(rates) else np.nan
 
     def payback_years(self) -> float:
         """When the undiscounted sum first covers the investment; NaN if it never does."""
@@ -81,31 +78,52 @@ def cash_flow(
     terms: FinanceTerms,
     *,
     investment: float,
-    energy_mwh: float,
-    revenue: float,
-    fixed_cost: float,
+    energy_mwh: FloatArray | float,
+    revenue: FloatArray | float,
+    fixed_cost: FloatArray | float,
     variable_cost_per_mwh: float,
 ) -> CashFlow:
-    """Carry one year's operation, at today's prices, through the lifetime."""
+    """Carry one year's operation, at today's prices, through the lifetime.
+
+    An amount may also have a value for each year, where the plant is not always run alike.
+    """
     year = np.arange(1, terms.lifetime_years + 1)
     inflation = (1 + terms.inflation_rate) ** year
     output = (1 - terms.degradation_rate) ** (year - 1)
     nominal_revenue = revenue * output * (1 + terms.price_escalation_rate) ** year
     base_cost = fixed_cost + variable_cost_per_mwh * energy_mwh * output
     nominal_cost = base_cost * (1 + terms.cost_escalation_rate) ** year
+    profit = nominal_revenue - nominal_cost - straight_line(investment, terms)
     return CashFlow(
         investment=investment,
         energy_mwh=energy_mwh * output,
         revenue=nominal_revenue / inflation,
         cost=nominal_cost / inflation,
-        tax=_nominal_tax(nominal_revenue - nominal_cost, investment, terms) / inflation,
+        tax=terms.tax_rate * taxable(profit) / inflation,
         rate=real_rate(terms),
     )
 
 
-def _nominal_tax(margin: FloatArray, investment: float, terms: FinanceTerms) -> FloatArray:
+def revenue_growth(terms: FinanceTerms) -> FloatArray:
+    """Each year's nominal revenue, over that of the simulated year [-]."""
+    year = np.arange(1, terms.lifetime_years + 1)
+    return (1 - terms.degradation_rate) ** (year - 1) * (1 + terms.price_escalation_rate) ** year
+
+
+def straight_line(amount: float, terms: FinanceTerms) -> FloatArray:
+    """Each year's depreciation. Any that would fall after the plant's life is lost."""
     years = terms.depreciation_years or terms.lifetime_years
-    profit = margin - np.where(np.arange(len(margin)) < years, investment / years, 0)
-    # With losses carried forward, tax is due only when the summed profit reaches a new high.
-    taxed = np.maximum.accumulate(np.append(0, np.cumsum(profit)))
-    return terms.tax_rate * np.diff(taxed)
+    return np.where(np.arange(terms.lifetime_years) < years, amount / years, 0)
+
+
+def taxable(profit: FloatArray) -> FloatArray:
+    """With losses carried forward, tax is due only when the summed profit reaches a new high."""
+    return np.diff(np.maximum.accumulate(np.append(0, np.cumsum(profit))))
+
+
+def rates_of_return(outlay: float, net: FloatArray) -> FloatArray:
+    """Every rate at which these yearly amounts just repay an outlay [1/year]."""
+    if outlay <= 0:
+        return np.zeros(0)
+    roots = np.roots(np.append(-1.0, net / outlay))  # in 1 + rate
+    return roots.real[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)] - 1

@@ -49,7 +49,7 @@ def _hash_key(file: str) -> str:
 
 def _hash(key: str, file: str) -> str:
     path, digest = shipped.weather().get(file, Path(file)), hashlib.sha256()
-    for part in price_files(path) if key == "tariff.series.file" else [path]:
+    for part in price_files(path) if key.endswith(".series.file") else [path]:
         digest.update(read_bytes(part))
     return digest.hexdigest()
 
@@ -69,7 +69,7 @@ def store_hashes(scenario: Scenario, hashes: dict[str, str]) -> None:
 def identity(scenario: Scenario, version: str = __version__) -> dict[str, Any]:
     """All that decides a result: the settings, files by their content, and our version."""
     settings = flattened(json.loads(scenario.model_dump_json()))
-    kept = {key: value for key, value in settings.items() if not names_a_file(key)}
+    kept = {key: value for key, value in settings.items() if not names_a_file(key, value)}
     return kept | input_hashes(scenario) | {"the version of csp_moo": version}
 
 

@@ -128,7 +128,9 @@ class Result(Output, Generic[AnyScenario]):
     def report_files(self) -> dict[str, bytes]:
         settings = flattened(self.scenario.model_dump(mode="json", exclude={"name", "description"}))
         shown = {
-            key: Path(value).name if names_a_file(key) else json.dumps(value, ensure_ascii=False)
+            key: Path(value).name
+            if names_a_file(key, value)
+            else json.dumps(value, ensure_ascii=False)
             for key, value in settings.items()
             if value is not None
         }

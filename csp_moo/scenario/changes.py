@@ -13,25 +13,33 @@ from csp_moo.scenario.keys import names_a_file
 from csp_moo.scenario.size import check_values
 
 Document = dict[str, Any]
-_STAYING = (
-    "A later file has changed the base price, and an earlier one's periods still apply. To drop "
-    "them, set tariff.periods = []."
-)
+_TERMS = ("schedule", "capacity", "delivery", "term_years", "after")
+_STAYING = "A later file has changed the base price, and an earlier one's "
 
 
 def laid_over(base: Document, layer: Document, is_own: bool = False) -> Document:
     """`is_own` if the layer names the base itself, and so was written for it."""
     base = copy.deepcopy(base)
-    old, new = base.get("tariff"), layer.get("tariff")
-    sets_prices = isinstance(new, dict) and (new.get("price") is not None or "series" in new)
-    stays = bool(sets_prices and isinstance(old, dict) and old.get("periods"))
+    replaces = not is_own and _is_priced(base.get("tariff")) and _is_priced(layer.get("tariff"))
     drop_replaced_prices(base, layer)
-    if not is_own and isinstance(old, dict) and isinstance(new, dict) and sets_prices:
-        if "periods" in new:
-            old.pop("note", None)  # it spoke of prices that are all gone
-        elif stays and "note" not in new:
-            old["note"] = f"{str(old.get('note', '')).removesuffix(_STAYING)} {_STAYING}".strip()
+    if not replaces:
+        return merged(base, layer)
+    old, new = base["tariff"], layer["tariff"]
+    if "periods" in new or "schedule" in new:  # a whole tariff, of which nothing else must stay
+        for key in ("note", "periods", *_TERMS):
+            old.pop(key, None)
+    stay = [key for key in ("periods", *_TERMS) if old.get(key) and key not in new]
+    if stay and "note" not in new:
+        note = f"{_STAYING}{' and '.join(stay)} still apply. To drop them, add tariff.periods = []."
+        old["note"] = f"{str(old.get('note', '')).partition(_STAYING)[0]} {note}".strip()
     return merged(base, layer)
+
+
+def _is_priced(tariff: Any) -> bool:
+    if not isinstance(tariff, dict):
+        return False
+    series = tariff.get("series")
+    return tariff.get("price") is not None or (isinstance(series, dict) and "file" in series)
 
 
 def check_length(name: str, what: str) -> None:
@@ -62,14 +70,24 @@ def drop_replaced_prices(base: Document, layer: Document) -> None:
 
 
 def with_paths(value: Any, key: str, folder: Path) -> Any:
-    """Plain data, in which keys called file or *_file hold absolute paths."""
+    """Plain data, in which the keys that name files hold absolute paths."""
     if isinstance(value, Mapping):
-        return {name: with_paths(item, name, folder) for name, item in value.items()}
+        return {
+            name: with_paths(item, f"{key}.{name}".lstrip("."), folder)
+            for name, item in value.items()
+        }
     if hasattr(value, "tolist"):  # numpy
         value = value.tolist()
     if isinstance(value, list | tuple):
         return [with_paths(item, key, folder) for item in value]
-    if not names_a_file(key) or not isinstance(value, str | os.PathLike):
+    if key == "tariff.after" and isinstance(value, str | os.PathLike):
+        text = os.fspath(value).replace("\\", "/")
+        check_length(text, key)
+        is_shipped = text in shipped.scenarios() and not (folder / f"{text}.toml").is_file()
+        return str(
+            shipped.scenarios()[text] if is_shipped else (folder / text).expanduser().absolute()
+        )
+    if not names_a_file(key, value):
         return value
     text = os.fspath(value)
     check_length(text, key)

@@ -1,5 +1,9 @@
 """The `finance` section. Defaults are from Vogelsang (2014), in prices of about 2010."""
 
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
 from csp_moo.scenario.base import Section, key
 
 
@@ -8,19 +12,44 @@ class FinanceTerms(Section):
 
     lifetime_years: int = key(20, "Years of operation.", ge=1, le=100)
     equity_share: float = key(0.25, "The rest is debt.", ge=0, le=1)
-    equity_rate: float = key(0.10, "Return required on equity.", ge=-0.5, lt=1)
+    equity_rate: float = key(0.10, "Return required on equity, after tax.", ge=-0.5, lt=1)
     debt_rate: float = key(0.05, "Interest on debt.", ge=-0.5, lt=1)
     inflation_rate: float = key(0.02, "Turns nominal amounts into real ones.", ge=-0.5, lt=1)
     price_escalation_rate: float = key(0.03, "Yearly rise of all prices paid.", ge=-0.5, lt=1)
     cost_escalation_rate: float = key(0.02, "Yearly rise of running costs.", ge=-0.5, lt=1)
     degradation_rate: float = key(0, "Output lost each year, from the second.", ge=0, le=0.5)
-    tax_rate: float = key(0, "Income tax; losses are carried forward.", ge=0, lt=1)
+    tax_rate: float = key(0, "Income tax.", ge=0, lt=1)
     depreciation_years: int | None = key(
         None, "Straight-line, for the tax; unset, the lifetime.", ge=1, le=100
     )
 
 
-class PlantFinance(FinanceTerms):
+class EquityTerms(FinanceTerms):
+    """What only the equity's cash flow, and so the bid, depends on."""
+
+    loan_years: int | None = key(None, "Unset, the lifetime.", ge=1, le=100)
+    min_dscr: float | None = key(
+        None, "Sizes the loan by this debt cover, up to its share; unset, an annuity.", ge=1, le=100
+    )
+    construction_years: int = key(0, "Interest on the spending is financed too.", ge=0, le=20)
+    tax_credit_share: float = key(0, "Of the investment, paid in the first year.", ge=0, le=1)
+    depreciation_shares: tuple[Annotated[float, Field(ge=0)], ...] | None = key(
+        None, "Year by year, as MACRS has it; unset, a straight line.", min_length=1, max_length=100
+    )
+    tax_losses: Literal["carried", "refunded"] = key("carried", "`refunded` is SAM's assumption.")
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if (self.loan_years or 0) > self.lifetime_years:
+            raise ValueError("loan_years is over lifetime_years, so the loan is never repaid")
+        if self.depreciation_shares and self.depreciation_years:
+            raise ValueError("has both depreciation_shares and depreciation_years. Keep one")
+        if (total := sum(self.depreciation_shares or ())) > 1.001:
+            raise ValueError(f"depreciation_shares add up to {total:g}, over 1. Write 20 % as 0.2")
+        return self
+
+
+class PlantFinance(EquityTerms):
     """Costs, in the tariff's currency. Rates are nominal, per year, and shares: 0.05 is 5 %."""
 
     field_cost_per_m2: float = key(248.5, "Direct cost of the aperture.", ge=0, le=1e12)

@@ -1,14 +1,18 @@
 """Settings as dotted keys, and which of those name files."""
 
 import json
+import os
 import re
 from collections.abc import Iterator
 from typing import Any
 
+_FILE_KEY = re.compile(r"(^|[._])file$|\.schedule\.week(day|end)$")
 
-def names_a_file(key: str) -> bool:
-    """Whether a key, dotted or not, is called file or *_file."""
-    return bool(re.search(r"(^|[._])file$", key))
+
+def names_a_file(key: str, value: object) -> bool:
+    """Whether a dotted key holds a file's name. Those under `rows` are named after columns."""
+    is_name = isinstance(value, str | os.PathLike)
+    return is_name and bool(_FILE_KEY.search(key)) and ".series.rows." not in key
 
 
 def file_keys(document: Any, key: str = "") -> Iterator[tuple[str, str]]:
@@ -16,7 +20,7 @@ def file_keys(document: Any, key: str = "") -> Iterator[tuple[str, str]]:
     if isinstance(document, dict):
         for name, value in document.items():
             yield from file_keys(value, f"{key}.{name}".lstrip("."))
-    elif names_a_file(key) and document:
+    elif names_a_file(key, document) and document:
         yield key, document
 
 

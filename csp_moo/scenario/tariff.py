@@ -1,98 +1,24 @@
-"""The `tariff` section, and the spelling of hours, days and dates."""
+"""The `tariff` section."""
 
-import datetime
-import re
-from collections.abc import Callable
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from csp_moo.errors import InputError
 from csp_moo.scenario.base import Section, key
+from csp_moo.scenario.load import read_document
+from csp_moo.scenario.times import FIRST_YEAR, LAST_YEAR, Dates, Times
 from csp_moo.scenario.weather import TIME_COLUMNS, DateOrder, TimeColumnNames, TimeLabel, TimeZone
 
-HOLIDAY = 7
 MAX_PERIODS = 10_000  # more than one for each hour of the year
-MAX_SPANS = 2000
-_FIRST_YEAR, _LAST_YEAR = 1970, 2100
-_YEAR = re.compile(r"^\d{4}-(?=\d\d-\d\d$)")
-_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_DAY_GROUPS = {"weekday": {0, 1, 2, 3, 4}, "weekend": {5, 6}, "holiday": {HOLIDAY}}
+MONTHS_BY_HOURS = (12, 24)
 
 
-def parse_hours(text: str) -> tuple[int, int]:
-    """The first minute of a span such as "16:00-23:00", and the minute after its last."""
-    found = re.fullmatch(r"(\d\d?)(?::([0-5]\d))?\s*[-–]\s*(\d\d?)(?::([0-5]\d))?", text.strip())
-    if found:
-        start, end = (int(found[i]) * 60 + int(found[i + 1] or 0) for i in (1, 3))
-        if start < 1440 and end <= 1440 and start != end:
-            return start, end
-    raise ValueError('should be a span such as "16:00-23:00"; the whole day is "00:00-24:00"')
-
-
-def parse_days(text: str) -> set[int]:
-    """The days that "sat", "mon-fri" or "weekends" names, with Monday as 0."""
-    word = text.strip().lower()
-    if word.removesuffix("s") in _DAY_GROUPS:
-        return _DAY_GROUPS[word.removesuffix("s")]
-    ends = [
-        next((i for i, name in enumerate(_DAY_NAMES) if name.startswith(part.strip())), -1)
-        for part in re.split(r"-|\.\.", word)
-    ]
-    if len(ends) > 2 or -1 in ends or not re.fullmatch(r"\w{2,}( *(-|\.\.) *\w{2,})?", word):
-        raise ValueError('should be days such as "sat", "mon-fri", "weekends" or "holidays"')
-    return {(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
-
-
-def year_of(text: str) -> int | None:
-    """The year of a date such as "2025-12-25". One like 1900 only fills the place."""
-    year = int(text[:4]) if _YEAR.match(text) else 0
-    return year if _FIRST_YEAR <= year <= _LAST_YEAR else None
-
-
-def parse_dates(text: str) -> tuple[int, int]:
-    """The first and last day of "04-01..09-30" or "2025-12-25", each as 100 x month + day."""
-    try:
-        ends = [
-            datetime.datetime.strptime("2000-" + part.strip(), "%Y-%m-%d")
-            for part in _YEAR.sub("", text).split("..", maxsplit=1)
-        ]
-    except ValueError:
-        raise ValueError('should be month-day, such as "12-25" or "04-01..09-30"') from None
-    return ends[0].month * 100 + ends[0].day, ends[-1].month * 100 + ends[-1].day
-
-
-def _spelt_like(parse: Callable[[str], object]) -> AfterValidator:
-    def check(texts: tuple[str, ...]) -> tuple[str, ...]:
-        for text in texts:
-            parse(text)
-        return texts
-
-    return AfterValidator(check)
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _as_texts(value: Any) -> list[str]:
-    """TOML reads a full date without quotes as a date."""
-    return [str(item) for item in _listed(value)]
-
-
-_Texts = Annotated[tuple[str, ...], Field(max_length=MAX_SPANS)]
-Hours = Annotated[_Texts, BeforeValidator(_listed), _spelt_like(parse_hours)]
-Days = Annotated[_Texts, BeforeValidator(_listed), _spelt_like(parse_days)]
-Dates = Annotated[_Texts, BeforeValidator(_as_texts), _spelt_like(parse_dates)]
-
-
-class Period(Section):
+class Period(Times):
     """A time with its own price. All of its conditions must hold, and later periods win."""
 
     price: float | None = key(None, "The price per MWh in this period.", ge=-1e9, le=1e9)
     factor: float | None = key(None, "Or: a factor on the base price or series.", ge=-1e3, le=1e3)
-    hours: Hours = key((), 'Spans such as `"16:00-23:00"`, without their end; may cross midnight.')
-    days: Days = key((), 'Such as `"sat"`, `"mon-fri"`, `"weekdays"`, `"weekends"`, `"holidays"`.')
-    dates: Dates = key((), 'Spans such as `"04-01..09-30"`, with their end; may cross New Year.')
 
     @model_validator(mode="after")
     def _price_or_factor(self) -> Self:
@@ -102,7 +28,7 @@ class Period(Section):
 
 
 class Series(Section):
-    """Prices from a file: series x scale + premium, held between floor and cap."""
+    """Prices from a file: series x scale, plus any support, held between floor and cap."""
 
     file: str = key(..., "A price file, or a folder of daily files.")
     column: str | None = key(None, "Any unique part of the price column's name.")
@@ -111,6 +37,13 @@ class Series(Section):
     )
     scale: float = key(1, "Factor on the file's values.", ge=-1e9, le=1e9)
     premium: float = key(0, "Added after scaling, per MWh.", ge=-1e9, le=1e9)
+    strike: float | None = key(
+        None, "A contract for difference: adds this, less the market's mean.", ge=-1e9, le=1e9
+    )
+    reference: Literal["hour", "month", "year"] | None = key(
+        None, "The span of that mean; unset, the hour."
+    )
+    support_when_negative: bool = key(True, "If false, a negative market price is paid as it is.")
     floor: float | None = key(None, "The lowest price paid, per MWh.")
     cap: float | None = key(None, "The highest price paid, per MWh.")
     timezone: TimeZone | None = key(None, "The zone of the time stamps, if they state none.")
@@ -121,14 +54,52 @@ class Series(Section):
     date_order: DateOrder | None = key(None, "How to read 01/02/2024 if the file cannot tell.")
 
     @model_validator(mode="after")
-    def _floor_below_cap(self) -> Self:
+    def _agrees(self) -> Self:
         if self.floor is not None and self.cap is not None and self.floor > self.cap:
             raise ValueError("floor should not be above cap")
+        if self.strike is not None and self.premium:
+            raise ValueError("has both strike and premium, which are two schemes. Keep one")
+        if self.reference and self.strike is None:
+            raise ValueError("reference is part of a contract for difference. Add its strike")
         return self
 
+    @property
+    def is_supported(self) -> bool:
+        """Whether something is added to the market's price."""
+        return self.strike is not None or self.premium != 0
 
-class TariffSettings(Section):
-    """What the plant is paid."""
+
+class Capacity(Times):
+    """A yearly payment for the plant's mean output in some hours; unset, in all."""
+
+    price_per_mw_year: float = key(..., "For each MW of that mean.", ge=0, le=1e12)
+
+
+class Schedule(Section):
+    """SAM's tables of period numbers: a row for each month, and a column for each hour."""
+
+    weekday: Any = key(..., "12 lists of 24 numbers from 1 on, or a file with them.")
+    weekend: Any = key(None, "The same for weekends and holidays; unset, as weekdays.")
+    factors: tuple[Annotated[float, Field(ge=-1e3, le=1e3)], ...] = key(
+        ..., "On the base price or series, for periods 1, 2, ...", min_length=1, max_length=576
+    )
+
+    @field_validator("weekday", "weekend")
+    @classmethod
+    def _table_or_file(cls, table: Any) -> Any:
+        if table is None or isinstance(table, str):
+            return table
+        rows = table if isinstance(table, list | tuple) else ()
+        shape = {(len(rows), len(row) if isinstance(row, list | tuple) else 0) for row in rows}
+        if shape != {MONTHS_BY_HOURS}:
+            raise ValueError("should be 12 lists of 24 period numbers, or a file's name")
+        if not all(type(n) in (int, float) and n % 1 == 0 for row in rows for n in row):
+            raise ValueError("should hold whole period numbers; their factors go into factors")
+        return tuple(tuple(map(int, row)) for row in rows)
+
+
+class Payment(Section):
+    """A tariff with no term."""
 
     price: float | None = key(None, "Per MWh, wherever no period applies.", ge=-1e9, le=1e9)
     scale: float = key(1, "Factor on all final prices.", gt=0, le=1e6)
@@ -139,8 +110,8 @@ class TariffSettings(Section):
     calendar_year: int | None = key(
         None,
         "The year of weekdays and clock changes: that of the series or holidays, else 2018.",
-        ge=_FIRST_YEAR,
-        le=_LAST_YEAR,
+        ge=FIRST_YEAR,
+        le=LAST_YEAR,
     )
     holidays: Dates = key(
         (), 'Such as `"12-25"` or `"2025-04-18"`. They count as Sundays and as `"holidays"`.'
@@ -148,9 +119,54 @@ class TariffSettings(Section):
     note: str = key("", "A caveat on the prices, shown with every result.")
     periods: tuple[Period, ...] = Field((), max_length=MAX_PERIODS)
     series: Series | None = None
+    schedule: Schedule | None = None
+    capacity: Capacity | None = None
 
     @model_validator(mode="after")
     def _has_a_base(self) -> Self:
         if self.price is None and self.series is None:
             raise ValueError("needs tariff.price (per MWh) or tariff.series.file")
+        return self
+
+    @model_validator(mode="after")
+    def _one_scheme(self) -> Self:
+        if self.series and self.series.strike is not None and (self.periods or self.schedule):
+            other = "periods. Set tariff.periods = []" if self.periods else "a schedule. Drop one"
+            raise ValueError(f"series.strike sets every hour's price, and so contradicts {other}")
+        return self
+
+    @property
+    def times(self) -> list[Times]:
+        """All of its parts that go by the calendar."""
+        weekly = self.schedule and self.schedule.weekend not in (None, self.schedule.weekday)
+        weekend = Times(days=("weekends",)) if weekly else None
+        return [*self.periods, *filter(None, (weekend, self.capacity))]
+
+
+class TariffSettings(Payment):
+    """What the plant is paid."""
+
+    term_years: int | None = key(None, "For how long; unset, for life.", ge=1, le=100)
+    after: Payment | None = key(None, "The scenario whose tariff follows the term.")
+
+    @field_validator("after", mode="before")
+    @classmethod
+    def _named(cls, after: Any) -> Any:
+        """Its tariff is taken in at once, so that a result holds all that decided it."""
+        if not isinstance(after, str):
+            return after
+        try:
+            tariff = read_document(after)[0].get("tariff")
+        except InputError as error:
+            raise ValueError(f"cannot be read: {error}") from None
+        if not isinstance(tariff, dict):
+            raise ValueError("has no tariff. Name a scenario that has one")
+        if tariff.keys() & {"term_years", "after"}:
+            raise ValueError("has a term itself. Name a tariff that lasts")
+        return tariff
+
+    @model_validator(mode="after")
+    def _follows_a_term(self) -> Self:
+        if self.after and not self.term_years:
+            raise ValueError("after needs term_years, which says when it begins")
         return self

@@ -1,18 +1,19 @@
 """Tariffs side by side."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from csp_moo.arrays import FloatArray
 from csp_moo.design.case import Case
 from csp_moo.design.design import as_design
 from csp_moo.design.prepare import prepare
 from csp_moo.design.result import PlantResult
-from csp_moo.design.score import npv_million, simulate
+from csp_moo.design.score import npv_million, quick_method, simulate
 from csp_moo.errors import InputError
+from csp_moo.inputs.prices.tariff import MARKET, Prices
 from csp_moo.inputs.stored import differences, identity
 from csp_moo.opening import Layers, as_scenario, changes_of, is_result_folder, load_result
 from csp_moo.results.result import Result
@@ -58,10 +59,26 @@ def compare(
             for name, source, scenario in zip(names, sources, settings, strict=True)
         }
 
-        cases = {name: prepare(result.scenario).case for name, result in results.items()}
+        prepared = {name: prepare(result.scenario) for name, result in results.items()}
+        cases = {name: read.case for name, read in prepared.items()}
         best = {name: design_of_most_npv(result, batch) for name, result in results.items()}
         designs = {name: as_design(row, results[name].scenario) for name, (row, _) in best.items()}
-        rows = [{**best[name][0], **_tariff_figures(cases[name], designs[name])} for name in names]
+        market = _market([read.prices for read in prepared.values()])
+        rows = [
+            {
+                **best[n][0],
+                **_buyer(cases[n], best[n][0], market),
+                **_tariff_figures(cases[n], designs[n]),
+            }
+            for n in names
+        ]
+        bids = None
+        if all("bid" in scenario.search.objectives for scenario in settings):
+            lowest = {name: result.best("bid") for name, result in results.items()}
+            bids = pd.DataFrame(
+                [{**row, **_buyer(cases[name], row, market)} for name, row in lowest.items()],
+                pd.Index(names, name="scenario"),
+            )
         npv = np.array(
             [[_npv_under(cases[paid], cases[b], designs[b]) for paid in names] for b in names]
         )
@@ -69,7 +86,7 @@ def compare(
         table = pd.DataFrame(rows, pd.Index(names, name="scenario"))
         notices += _notices(results, regret, table)
         notices += attributed({name: [*results[name].notices, *best[name][1]] for name in names})
-        comparison = Comparison(results, table, regret, notices)
+        comparison = Comparison(results, table, regret, notices, bids)
         batch.finish(comparison)
     return comparison
 
@@ -91,15 +108,35 @@ def _npv_under(paid: Case, built: Case, design: Design) -> float:
     return npv_million(paid, design, paid.horizon)
 
 
+def _market(prices: list[Prices]) -> FloatArray | None:
+    """The market's prices, if the scenarios that have any agree on them."""
+    known = [own.more[MARKET] for own in prices if MARKET in own.more]
+    return known[0] if known and all(np.allclose(known[0], other) for other in known) else None
+
+
+def _buyer(case: Case, row: pd.Series, market: FloatArray | None) -> dict[str, float]:
+    """What is paid in the simulated year at a design's bid."""
+    design = as_design(row, case.scenario)
+    outcome = simulate(case, design, quick_method(case.scenario), case.horizon)
+    run, bid = outcome.for_revenue, row.get("bid_price_per_mwh", outcome.bid)
+    sold_mwh, quote = run.sold_mwh.sum() or np.nan, run.contract.quote
+    paid = run.sales + quote.gain(run.sold_mwh)(bid) if quote else np.nan
+    figures = {"bid_price_per_mwh": bid, "buyer_pays_per_mwh": paid / sold_mwh}
+    figures["buyer_pays_million"] = paid / 1e6
+    if market is not None:
+        # Typical days of a tariff that is blind to the market do not know when it is dear.
+        sold = simulate(case, design, quick_method(case.scenario), "year").for_revenue.sold_mwh
+        figures["support_per_mwh"] = paid / sold_mwh - market @ sold / (sold.sum() or np.nan)
+    return figures
+
+
 def _tariff_figures(case: Case, design: Design) -> dict[str, float]:
-    optimised, by_rule = (
-        simulate(case, design, m, case.horizon).for_revenue for m in ("dp", "solar_driven")
-    )
-    gain = optimised.revenue - by_rule.revenue
+    optimised, by_rule = (simulate(case, design, m, case.horizon) for m in ("dp", "solar_driven"))
+    earned, by_rule_earned = optimised.for_revenue.revenue, by_rule.for_revenue.revenue
     return {
         "mean_price_per_mwh": float(case.price.mean()),
         "break_even_price_factor": break_even_factor(case, design),
-        "dispatch_gain_pct": 100 * gain / by_rule.revenue if by_rule.revenue > 0 else np.nan,
+        "dispatch_gain_pct": 100 * (earned / by_rule_earned - 1) if by_rule_earned > 0 else np.nan,
         "dispatch_gain_npv_million": (optimised.cash.npv() - by_rule.cash.npv()) / 1e6,
     }
 
@@ -109,7 +146,7 @@ def break_even_factor(case: Case, design: Design) -> float:
     from scipy.optimize import brentq
 
     def npv(log_factor: float) -> float:
-        return npv_million(replace(case, price=case.price * 10**log_factor), design, case.horizon)
+        return npv_million(case.dearer(10**log_factor), design, case.horizon)
 
     return 10 ** brentq(npv, -4, 4, xtol=1e-9) if npv(-4) < 0 < npv(4) else np.nan
 

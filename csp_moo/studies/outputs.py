@@ -18,6 +18,12 @@ from csp_moo.results.result import Output, csv_files
 
 _SHOWN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
 _SHOWN_TOO = ("captured_price_per_mwh", "peak_share_pct")
+_TENDERED = (
+    "revenue_dispatch_net_energy_gwh",
+    "investment_million",
+    "bid_price_per_mwh",
+    *COMPARED,
+)
 _USUAL = {"net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct"}
 
 
@@ -56,23 +62,33 @@ class Comparison(Study):
     """Results by name; the design of most NPV under each in `table`; and `regret`.
 
     `regret` is the NPV lost, in millions, by building for the row's tariff and being paid under
-    the column's.
+    the column's. If all were searched for the bid, `bids` has the design of the lowest under each.
     """
 
     results: dict[str, PlantResult]
     table: pd.DataFrame
     regret: pd.DataFrame
     notices: list[str]
+    bids: pd.DataFrame | None = None
 
     def overview(self) -> list[Block]:
         scenarios = [result.scenario for result in self.results.values()]
         currency = "/".join(dict.fromkeys(scenario.tariff.currency for scenario in scenarios))
         variables = [name for scenario in scenarios for name in wording.shown_variables(scenario)]
         own = [name for scenario in scenarios for name in scenario.search.columns]
-        keys = [*variables, *_SHOWN, *own, *_SHOWN_TOO, *COMPARED]
+        keys = [*variables, *_SHOWN, *own, *_SHOWN_TOO, "bid_price_per_mwh", *COMPARED]
         lost = [[str(name), *map(number, row)] for name, row in self.regret.iterrows()]
+        tendered: list[Block] = []
+        if self.bids is not None:
+            tendered = [
+                Heading("The design of the lowest bid under each tariff"),
+                wording.design_grid(
+                    dict(self.bids.iterrows()), scenarios[0], [*variables, *_TENDERED], currency
+                ),
+            ]
         return [
-            Heading("The design of most NPV under each tariff"),
+            *tendered,
+            Heading("The design of most NPV under each tariff, at its own prices"),
             wording.design_grid(dict(self.table.iterrows()), scenarios[0], keys, currency),
             *dict.fromkeys(map(wording.method, scenarios, self.table["horizon"])),
             *dict.fromkeys(text for scenario in scenarios for text in wording.caveats(scenario)),
@@ -83,6 +99,7 @@ class Comparison(Study):
     def summary(self) -> Any:
         return {
             "best": self.table.reset_index().to_dict("records"),
+            **({} if self.bids is None else {"bids": self.bids.reset_index().to_dict("records")}),
             "regret_million": self.regret.to_dict("index"),
             "notices": self.notices,
         }
@@ -93,6 +110,7 @@ class Comparison(Study):
             corner += "_"
         return {
             "comparison": self.table.reset_index(),
+            **({} if self.bids is None else {"bids": self.bids.reset_index()}),
             "regret": self.regret.reset_index(names=corner),
         }
 

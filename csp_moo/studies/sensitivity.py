@@ -1,7 +1,6 @@
 """How results move with the inputs: for one design, or optimised anew."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import islice
 from operator import attrgetter
 from typing import Any
@@ -73,7 +72,7 @@ def _moved(case: Case, name: str, factor: float) -> Case:
     """Horizon and typical days stay as they are, so that neither enters a difference."""
     scenario = case.scenario
     if name == "Prices":
-        return replace(case, price=case.price * factor)
+        return case.dearer(factor)
     if name == "DNI":
         return case.changed(scenario, case.site.sunnier(factor))
     values = {key: attrgetter(key)(scenario) * factor for key in scenario.cost_inputs()[name]}

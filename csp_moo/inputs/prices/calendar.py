@@ -3,14 +3,15 @@
 import calendar
 import datetime
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from csp_moo.arrays import BoolArray
-from csp_moo.scenario.tariff import HOLIDAY, TariffSettings, parse_dates, parse_days, year_of
+from csp_moo.scenario.tariff import Payment
+from csp_moo.scenario.times import HOLIDAY, Times, parse_dates, parse_days, year_of
 from csp_moo.scenario.weather import parse_zone
 
 _DEFAULT_YEAR = 2018  # starts on a Monday
@@ -35,27 +36,27 @@ class Calendar:
     dates_year: int
     rest_day: int
 
-    def days_of_periods(
-        self, tariff: TariffSettings, days: pd.DatetimeIndex
+    def days_of(
+        self, times: Iterable[Times], holidays: Sequence[str], days: pd.DatetimeIndex
     ) -> Iterator[BoolArray]:
-        """For each period, on which of these days it applies."""
+        """For each of some times, on which of these days it applies."""
         date = np.asarray(days.month * 100 + days.day)
-        holiday = within(date, _spans(tariff.holidays, self.holidays_year))
+        holiday = within(date, _spans(holidays, self.holidays_year))
         weekday = np.where(holiday, self.rest_day, days.day_of_week)
-        for period in tariff.periods:
+        for period in times:
             on_day = within(date, _spans(period.dates or ["01-01..12-31"], self.dates_year))
             if named := _days(period.days):
                 on_day &= np.isin(weekday, list(named)) | (holiday & (HOLIDAY in named))
             yield on_day
 
 
-def calendar_of(tariff: TariffSettings, series_year: int | None, notices: list[str]) -> Calendar:
+def calendar_of(tariff: Payment, series_year: int | None, notices: list[str]) -> Calendar:
     """The user's calendar, as far as the tariff tells it. What is assumed becomes a notice."""
     holidays, dates = _years(tariff)
-    zone = tariff.timezone if tariff.periods else None
+    zone = tariff.timezone if tariff.times or tariff.schedule else None
     year = tariff.calendar_year or series_year or assumed_year(tariff, zone, notices)
     if not (tariff.calendar_year or series_year or holidays or dates):
-        if tariff.holidays and any(period.days for period in tariff.periods):
+        if tariff.holidays and any(period.days for period in tariff.times):
             notices.append(
                 f"Holidays fall on the weekdays of {year}. For another year's, set "
                 "tariff.calendar_year."
@@ -73,7 +74,7 @@ def calendar_of(tariff: TariffSettings, series_year: int | None, notices: list[s
     )
 
 
-def assumed_year(tariff: TariffSettings, zone: str | None, notices: list[str]) -> int:
+def assumed_year(tariff: Payment, zone: str | None, notices: list[str]) -> int:
     """The year of prices that state none, and follow the clock of `zone`."""
     if tariff.calendar_year:
         return tariff.calendar_year
@@ -110,10 +111,10 @@ def _days(texts: Sequence[str]) -> set[int]:
     return set().union(*map(parse_days, texts))
 
 
-def _years(tariff: TariffSettings) -> tuple[Counter[int], Counter[int]]:
+def _years(tariff: Payment) -> tuple[Counter[int], Counter[int]]:
     """How many holidays, and how many dates of periods, each year has."""
     holidays = Counter(filter(None, map(year_of, tariff.holidays)))
-    dates = Counter(filter(None, (year_of(text) for p in tariff.periods for text in p.dates)))
+    dates = Counter(filter(None, (year_of(text) for p in tariff.times for text in p.dates)))
     return holidays, dates
 
 
@@ -143,9 +144,9 @@ def _year_that_counts(key: str, dated: Counter[int], year: int, notices: list[st
     return nearest
 
 
-def _rest_day(tariff: TariffSettings, notices: list[str]) -> int:
+def _rest_day(tariff: Payment, notices: list[str]) -> int:
     """Sunday, unless the periods' working week takes it in."""
-    named = {frozenset(_days(period.days) - {HOLIDAY}) for period in tariff.periods}
+    named = {frozenset(_days(period.days) - {HOLIDAY}) for period in tariff.times}
     weeks = [days for days in named if days >= {_SUNDAY, 0, 1, 2} and len(days) < 7]
     free = {_FRIDAY, _SATURDAY}.difference(*weeks)
     usual = any(days in (_MONDAY_TO_FRIDAY, {_SATURDAY, _SUNDAY}) for days in named)
@@ -158,7 +159,7 @@ def _rest_day(tariff: TariffSettings, notices: list[str]) -> int:
             f"Holidays are paid as {_DAY_NAMES[rest_day]}s. To pay them otherwise, add a last "
             'period with days = "holidays".'
         )
-    if friday_off and any("week" in text.lower() for p in tariff.periods for text in p.days):
+    if friday_off and any("week" in text.lower() for p in tariff.times for text in p.days):
         notices.append(
             '"weekdays" are Monday to Friday, and "weekends" Saturday and Sunday. For another '
             'week, name its days, as in "sun-thu" and "fri-sat".'

@@ -28,7 +28,7 @@ from csp_moo.inputs.time.merged import filled_down
 from csp_moo.inputs.time.stamps import is_stamp
 from csp_moo.inputs.time.timeline import Timeline
 from csp_moo.inputs.time.zones import CENTRAL_EUROPE, zone_as_kept
-from csp_moo.scenario.tariff import Series, TariffSettings
+from csp_moo.scenario.tariff import Payment, Series
 from csp_moo.scenario.weather import TimeLabel
 
 _COLUMN_KEY = "tariff.series.column"
@@ -82,7 +82,7 @@ def price_files(path: Path) -> list[Path]:
     return files
 
 
-def read_record(series: Series, tariff: TariffSettings) -> Record:
+def read_record(series: Series, tariff: Payment) -> Record:
     """Read a price file, or a folder of them."""
     files = price_files(Path(series.file))
     refuse_utility_rates(files[0])
@@ -115,7 +115,7 @@ def read_record(series: Series, tariff: TariffSettings) -> Record:
     )
 
 
-def _file(path: Path, series: Series, tariff: TariffSettings) -> _Sheet:
+def _file(path: Path, series: Series, tariff: Payment) -> _Sheet:
     rows = dict(series.rows)
     title = rows.pop("sheet", None)
     source = read_series(
@@ -133,7 +133,7 @@ def _file(path: Path, series: Series, tariff: TariffSettings) -> _Sheet:
     )
 
 
-def _wide(table: Table, hours: Hours, series: Series, tariff: TariffSettings) -> _Sheet:
+def _wide(table: Table, hours: Hours, series: Series, tariff: Payment) -> _Sheet:
     """A column for each hour, and a row for each day or month."""
     header, notices = hours.header, list[str]()
     table = chosen_rows(table, header, series.rows)
@@ -168,7 +168,7 @@ def _wide(table: Table, hours: Hours, series: Series, tariff: TariffSettings) ->
     return _Sheet(record, time, rows, header, hours)
 
 
-def _long(table: Table, series: Series, tariff: TariffSettings) -> _Sheet:
+def _long(table: Table, series: Series, tariff: Payment) -> _Sheet:
     """A row for each time."""
     header, names = price_table.find_header(table)
     table = chosen_rows(table, header, series.rows)

@@ -19,7 +19,7 @@ from csp_moo.inputs.time.zones import (
     FAR_APART_H,
     standard_offset_h,
 )
-from csp_moo.scenario.tariff import Series, TariffSettings
+from csp_moo.scenario.tariff import Payment, Series
 from csp_moo.scenario.weather import TimeLabel, parse_zone
 
 _LEAST_MEAN_PRICE = 3
@@ -36,7 +36,7 @@ class PriceSeries:
     notices: tuple[str, ...]
 
 
-def read_prices(series: Series, tariff: TariffSettings, site_offset_h: float) -> PriceSeries:
+def read_prices(series: Series, tariff: Payment, site_offset_h: float) -> PriceSeries:
     """Read a price file or folder. Whatever is assumed becomes a notice."""
     path, record = Path(series.file), read_record(series, tariff)
     notices = list(record.notices)
@@ -135,7 +135,7 @@ def _by_time(
     timeline: Timeline,
     zone: str | None,
     series: Series,
-    tariff: TariffSettings,
+    tariff: Payment,
     site_offset_h: float,
     notices: list[str],
 ) -> tuple[FloatArray, int, TimeLabel]:
@@ -197,7 +197,7 @@ def _label(
 
 
 def _market_behind_utc(
-    record: Record, tariff: TariffSettings, year: int, site_offset_h: float, notices: list[str]
+    record: Record, tariff: Payment, year: int, site_offset_h: float, notices: list[str]
 ) -> float:
     """UTC does not tell where a market is, but its format or the tariff's zone may."""
     stated_h = standard_offset_h(tariff.timezone, year) if tariff.timezone else None

@@ -1,31 +1,54 @@
 """A tariff as the price of each hour of the model year."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
-from csp_moo.arrays import HOURS_PER_YEAR, FloatArray, IntArray
-from csp_moo.inputs.prices.calendar import Calendar, calendar_of, within
+from csp_moo.arrays import HOURS_PER_YEAR, FloatArray
+from csp_moo.errors import InputError
+from csp_moo.inputs.prices import quotes
+from csp_moo.inputs.prices.calendar import calendar_of
+from csp_moo.inputs.prices.clock import Clock
+from csp_moo.inputs.prices.contract import Contract
+from csp_moo.inputs.prices.schedule import schedule_factors
 from csp_moo.inputs.prices.series import read_prices
 from csp_moo.inputs.prices.units import least_per_mwh
-from csp_moo.inputs.time.year import hour_starts
-from csp_moo.inputs.time.zones import FAR_APART_H, standard_offset_h
-from csp_moo.scenario.tariff import TariffSettings, parse_hours
-from csp_moo.scenario.weather import parse_zone
+from csp_moo.scenario.tariff import Payment, TariffSettings
 
 _NAMED_PERIODS = 10
+# Columns of `inputs.csv`. The weight is the factor that periods lay on what follows the market.
+MARKET, _WEIGHT, _CAPACITY = "market_per_mwh", "market_weight", "capacity_per_mwh"
 
 
 @dataclass(frozen=True)
 class Prices:
-    """The price in each hour of standard time."""
+    """The price in each hour of standard time, any `more` by column, and those after a term."""
 
     per_mwh: FloatArray
     calendar_year: int
     source: str
     notices: tuple[str, ...] = ()
+    more: Mapping[str, FloatArray] = field(default_factory=dict)
+    after: "Prices | None" = None
+
+    def contract(self, tariff: Payment) -> Contract:
+        """What the loop needs of the tariff that these prices are from."""
+        quote = None
+        if not (tariff.series and quotes.follows_the_market(tariff)):
+            quote = quotes.in_proportion(tariff, self.per_mwh)
+        elif MARKET in self.more:  # a result of format 1 has only the prices that were paid
+            quote = quotes.supported(tariff.series, self.more[MARKET], tariff.scale)
+            quote = replace(quote, weight=self.more.get(_WEIGHT, 1.0))
+        return Contract(self.per_mwh, self.more.get(_CAPACITY), quote)
+
+    def columns(self) -> dict[str, FloatArray]:
+        """For `inputs.csv`."""
+        later = self.after.columns() if self.after else {}
+        return {"price_per_mwh": self.per_mwh, **self.more} | {
+            f"after_{k}": v for k, v in later.items()
+        }
 
     def summary(self) -> dict[str, Any]:
         """What was understood, for `check` and for results."""
@@ -36,39 +59,85 @@ class Prices:
             "calendar_year": self.calendar_year,
             "source": self.source,
             "notices": list(self.notices),
+            **({"columns": list(self.more)} if self.more else {}),
+            **({"after": self.after.summary()} if self.after else {}),
         }
+
+    @classmethod
+    def restored(cls, summary: Mapping[str, Any], column: Callable[[str], FloatArray]) -> Self:
+        """Those that a result has stored."""
+        after = summary.get("after")
+        return cls(
+            column("price_per_mwh"),
+            summary["calendar_year"],
+            summary["source"],
+            tuple(summary["notices"]),
+            {name: column(name) for name in summary.get("columns", ())},
+            after and cls.restored(after, lambda name: column(f"after_{name}")),
+        )
 
 
 def hourly_prices(tariff: TariffSettings, site_offset_h: float) -> Prices:
-    """Lay the periods over the base price or the series."""
+    """The prices of a tariff, and of any that follows it."""
+    prices = _prices(tariff, site_offset_h)
+    if not tariff.after:
+        return prices
+    try:
+        after = _prices(tariff.after, site_offset_h)
+    except InputError as error:
+        raise InputError(f"In the scenario of tariff.after: {error}") from None
+    notices = [f"After the term: {text}" for text in after.notices if text not in prices.notices]
+    if tariff.after.currency != tariff.currency:
+        notices.append(
+            f"tariff.after is in {tariff.after.currency}, and is taken as {tariff.currency}: "
+            "nothing is converted."
+        )
+    return replace(prices, notices=(*prices.notices, *notices), after=after)
+
+
+def _prices(tariff: Payment, site_offset_h: float) -> Prices:
+    """Lay schedule and periods over the base price or the series."""
     notices = [tariff.note] if tariff.note else []
-    series_year = None
+    series_year, more = None, {}
     if series := tariff.series:
         read = read_prices(series, tariff, site_offset_h)
-        floor = -np.inf if series.floor is None else series.floor
-        base = np.clip(read.values * series.scale + series.premium, floor, series.cap)
+        market = read.values * series.scale
+        price, more[MARKET] = quotes.paid(series, market), market * tariff.scale
         series_year, source = read.year, read.source
         notices += read.notices
         if tariff.price is not None:
             notices.append("tariff.price is not used, because tariff.series gives every hour's.")
     else:
-        base, source = np.full(HOURS_PER_YEAR, float(tariff.price or 0)), "a base price"
+        price, source = np.full(HOURS_PER_YEAR, float(tariff.price or 0)), "a base price"
     notices += _per_kwh_notices(tariff)
     calendar = calendar_of(tariff, series_year, notices)
-    if tariff.periods:
-        base = _with_periods(base, tariff, calendar, site_offset_h, notices)
-        source += f" and {len(tariff.periods)} period(s), in {tariff.timezone or 'standard time'}"
-    if (negative := int((base < 0).sum())) > 0:
+    if tariff.times or tariff.schedule:
+        clock = Clock.of(tariff, calendar, site_offset_h, notices)
+        if tariff.periods or tariff.schedule:
+            price, weight = _with_periods(price, tariff, clock, notices)
+            more |= {_WEIGHT: weight} if quotes.follows_the_market(tariff) else {}
+        if capacity := tariff.capacity:
+            share = clock.share(capacity, "tariff.capacity")
+            more[_CAPACITY] = tariff.scale * capacity.price_per_mw_year * share / share.sum()
+        parts = ["a schedule"] * bool(tariff.schedule)
+        parts += [f"{len(tariff.periods)} period(s)"] * bool(tariff.periods)
+        source = f"{' and '.join([source, *parts])}, in {tariff.timezone or 'standard time'}"
+        if tariff.holidays and not any(times.days for times in tariff.times):
+            notices.append("tariff.holidays changes nothing, because no period names days.")
+    if (negative := int((price < 0).sum())) > 0:
         notices.append(f"{negative:,} hours have a negative price.")
-    return Prices(base * tariff.scale, calendar.year, source, tuple(notices))
+    return Prices(price * tariff.scale, calendar.year, source, tuple(notices), more)
 
 
-def _per_kwh_notices(tariff: TariffSettings) -> list[str]:
+def _per_kwh_notices(tariff: Payment) -> list[str]:
     """Contracts quote prices per kWh, and one that is typed so is a thousand times too low."""
     series = tariff.series
     typed = {f"periods.{index}.price": period.price for index, period in enumerate(tariff.periods)}
     if series:
-        typed |= {f"series.{name}": getattr(series, name) for name in ("premium", "floor", "cap")}
+        typed |= {
+            f"series.{name}": getattr(series, name)
+            for name in ("premium", "strike", "floor", "cap")
+        }
     else:
         typed = {"price": tariff.price} | typed
     least = least_per_mwh(tariff.currency) / tariff.scale
@@ -84,37 +153,16 @@ def _per_kwh_notices(tariff: TariffSettings) -> list[str]:
 
 
 def _with_periods(
-    base: FloatArray,
-    tariff: TariffSettings,
-    calendar: Calendar,
-    site_offset_h: float,
-    notices: list[str],
-) -> FloatArray:
-    """Periods may start at any minute, so an hour's price is the mean over its parts."""
-    edges = [
-        edge for period in tariff.periods for span in period.hours for edge in parse_hours(span)
-    ]
-    step_minutes = int(np.gcd.reduce([15, *edges]))
-    parts = 60 // step_minutes
-    clock = hour_starts(calendar.year).repeat(parts)
-    clock += pd.to_timedelta(np.tile(np.arange(parts) * step_minutes, HOURS_PER_YEAR), unit="min")
-    if tariff.timezone:
-        offset_h = standard_offset_h(tariff.timezone, calendar.year)
-        if abs(offset_h - site_offset_h) > FAR_APART_H:
-            notices.append(
-                f"tariff.timezone is at UTC{offset_h:+g} and the site at UTC{site_offset_h:+g}, so "
-                "the site borrows the tariff's shape: periods keep their local hours."
-            )
-        else:
-            offset_h = site_offset_h
-        utc = (clock - pd.Timedelta(hours=offset_h)).tz_localize("UTC")
-        clock = utc.tz_convert(parse_zone(tariff.timezone)).tz_localize(None)
-
-    owner = _owners(tariff, calendar, clock)
+    base: FloatArray, tariff: Payment, clock: Clock, notices: list[str]
+) -> tuple[FloatArray, FloatArray]:
+    """Each hour's price, and the factor by which it follows the base."""
+    owner = clock.owners(tariff.periods)
     # The last entry serves the times that no period owns.
     fixed = np.array([np.nan if p.price is None else p.price for p in tariff.periods] + [np.nan])
-    factor = np.array([period.factor or 0 for period in tariff.periods] + [1.0])
-    price = np.where(np.isnan(fixed[owner]), np.repeat(base, parts) * factor[owner], fixed[owner])
+    factor = np.array([period.factor or 0 for period in tariff.periods] + [1.0])[owner]
+    if tariff.schedule:
+        factor = np.where(owner < 0, schedule_factors(tariff.schedule, clock), factor)
+    price = np.where(np.isnan(fixed[owner]), np.repeat(base, clock.parts) * factor, fixed[owner])
     idle = np.setdiff1d(np.arange(len(tariff.periods)), owner)
     for index in idle[:_NAMED_PERIODS]:
         notices.append(
@@ -122,20 +170,4 @@ def _with_periods(
         )
     if len(idle) > _NAMED_PERIODS:
         notices.append(f"{len(idle) - _NAMED_PERIODS:,} more period(s) set no price.")
-    if tariff.holidays and not any(period.days for period in tariff.periods):
-        notices.append("tariff.holidays changes nothing, because no period names days.")
-    by_hour = price.reshape(-1, parts)
-    return np.where(np.ptp(by_hour, axis=1) == 0, by_hour[:, 0], by_hour.mean(axis=1))
-
-
-def _owners(tariff: TariffSettings, calendar: Calendar, clock: pd.DatetimeIndex) -> IntArray:
-    """The last period that applies at each time, or -1, from a table of days by minutes."""
-    day_index, days = pd.factorize(clock.normalize())
-    minute = np.arange(1440)
-    owner = np.full((len(days), len(minute)), -1, np.int16)
-    for index, on_day in enumerate(calendar.days_of_periods(tariff, days)):
-        period = tariff.periods[index]
-        spans = [(start, end - 1) for start, end in map(parse_hours, period.hours)]
-        claim = np.where(within(minute, spans or [(0, 1439)]), index, -1).astype(owner.dtype)
-        owner[on_day] = np.maximum(owner[on_day], claim)
-    return owner[day_index, clock.hour * 60 + clock.minute].astype(np.int64)
+    return clock.hourly(price), clock.hourly(factor)

@@ -1,0 +1,144 @@
+"""The owners' cash flow, after loan and tax, and the bid that pays them. Amounts are nominal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from csp_moo.arrays import FloatArray
+from csp_moo.finance.cash_flow import CashFlow, rates_of_return, straight_line, taxable
+from csp_moo.scenario.finance import EquityTerms
+
+_MOST_BID = 1e7  # times the scenario's own price
+
+
+@dataclass(frozen=True)
+class Equity:
+    """An investment at the start of operation, and amounts at the end of years 1, 2, ..."""
+
+    terms: EquityTerms
+    investment: float
+    revenue: FloatArray
+    cost: FloatArray
+
+    @classmethod
+    def of(cls, terms: EquityTerms, cash: CashFlow) -> "Equity":
+        """The equity's view of a project's cash flow, which is real."""
+        inflation = (1 + terms.inflation_rate) ** np.arange(1, terms.lifetime_years + 1)
+        return cls(terms, cash.investment, cash.revenue * inflation, cash.cost * inflation)
+
+    @property
+    def financed(self) -> float:
+        """The investment with the interest on its parts, each spent in the middle of a year."""
+        years = self.terms.construction_years
+        carried = (1 + self.terms.debt_rate) ** (np.arange(years) + 0.5)
+        return self.investment * (float(carried.mean()) if years else 1)
+
+    @cached_property
+    def cfads(self) -> FloatArray:
+        """Cash flow available for debt service."""
+        return self.revenue - self.cost
+
+    @cached_property
+    def debt_service(self) -> FloatArray:
+        """Interest and repayment together."""
+        terms, most = self.terms, (1 - self.terms.equity_share) * self.financed
+        lasts = np.arange(terms.lifetime_years) < (terms.loan_years or terms.lifetime_years)
+        if terms.min_dscr is None:
+            return lasts * (most / (lasts @ self._debt_discount))
+        covered = lasts * np.maximum(self.cfads, 0) / terms.min_dscr
+        worth = covered @ self._debt_discount
+        return covered * (most / worth if worth > most else 1)
+
+    @cached_property
+    def debt(self) -> float:
+        """The loan."""
+        return float(self.debt_service @ self._debt_discount)
+
+    @property
+    def balance(self) -> FloatArray:
+        """What is owed at the start of each year: the worth of the service that is still due."""
+        due = np.cumsum((self.debt_service * self._debt_discount)[::-1])[::-1]
+        return due / (self._debt_discount * (1 + self.terms.debt_rate))
+
+    @property
+    def interest(self) -> FloatArray:
+        """The part of the service that the tax deducts."""
+        return self.terms.debt_rate * self.balance
+
+    @property
+    def depreciation(self) -> FloatArray:
+        """Of all that is financed."""
+        shares, years = self.terms.depreciation_shares, self.terms.lifetime_years
+        if not shares:
+            return straight_line(self.financed, self.terms)
+        return self.financed * np.append(shares, np.zeros(years))[:years]
+
+    @property
+    def tax(self) -> FloatArray:
+        """Negative where a loss is refunded."""
+        if not self.terms.tax_rate:
+            return np.zeros(len(self.cost))
+        profit = self.cfads - self.interest - self.depreciation
+        refunded = self.terms.tax_losses == "refunded"
+        return self.terms.tax_rate * (profit if refunded else taxable(profit))
+
+    @property
+    def tax_credit(self) -> FloatArray:
+        """Paid in the first year, whether or not tax is due."""
+        return (np.arange(len(self.cost)) == 0) * self.terms.tax_credit_share * self.investment
+
+    @property
+    def outlay(self) -> float:
+        """What the owners put in."""
+        return self.financed - self.debt
+
+    @cached_property
+    def net(self) -> FloatArray:
+        """What each year leaves them."""
+        return self.cfads - self.debt_service - self.tax + self.tax_credit
+
+    @property
+    def discount(self) -> FloatArray:
+        """The worth to them of one unit in each year."""
+        return (1 + self.terms.equity_rate) ** -np.arange(1.0, len(self.cost) + 1)
+
+    def npv(self) -> float:
+        """At `equity_rate`."""
+        return float(self.net @ self.discount - self.outlay)
+
+    def irr(self) -> float:
+        """Their return [1/year]: of several, the nearest to `equity_rate`; NaN if none."""
+        outlay = self.outlay if self.outlay > 1e-9 * self.financed else 0  # all else is rounding
+        rates = rates_of_return(outlay, self.net)
+        return (
+            float(rates[np.abs(rates - self.terms.equity_rate).argmin()]) if len(rates) else np.nan
+        )
+
+    def lowest_dscr(self) -> float:
+        """The least ratio of CFADS to debt service; NaN with no loan."""
+        due = self.debt_service > 0
+        return float((self.cfads[due] / self.debt_service[due]).min()) if due.any() else np.nan
+
+    def bid(self, own: float, gain: Callable[[float], FloatArray]) -> float:
+        """The price at which they earn `equity_rate`: NaN if none is enough, and 0 if any is.
+
+        `gain` gives each year's revenue at a price, less that at the scenario's `own`.
+        """
+        from scipy.optimize import brentq
+
+        def npv(price: float) -> float:
+            return Equity(self.terms, self.investment, self.revenue + gain(price), self.cost).npv()
+
+        unit, short = max(abs(own), 1), self.npv() < 0
+        near, step = own, unit / 2 if short else -unit / 2
+        while (npv(own + step) < 0) == short:
+            near, step = own + step, 4 * step
+            if abs(step) > _MOST_BID * unit:
+                return np.nan if short else 0.0
+        return float(brentq(npv, near, own + step, xtol=1e-10 * unit))
+
+    @cached_property
+    def _debt_discount(self) -> FloatArray:
+        return (1 + self.terms.debt_rate) ** -np.arange(1.0, len(self.cost) + 1)
