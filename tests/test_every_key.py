@@ -12,7 +12,16 @@ from csp_moo.scenario.messages import all_keys, table_type
 
 # Labels, ways of reading a file, and solver and search settings, which have their own tests.
 NOT_PHYSICAL = (
-    *("name", "description", "kind", "tariff.currency", "tariff.note", "search.", "variables."),
+    *(
+        "name",
+        "description",
+        "kind",
+        "tariff.currency",
+        "finance.currency",
+        "tariff.note",
+        "search.",
+        "variables.",
+    ),
     *("weather.dni_column", "weather.temperature_column", "weather.max_gap_hours"),
     *("weather.time_label", "weather.timezone", "weather.date_order"),
     *("tariff.series.file", "tariff.series.column", "tariff.series.timezone"),
@@ -74,6 +83,8 @@ CHANGED = {
     "finance.land_cost_per_m2": 2,
     "field.pumps_follow_used_heat": True,
     "block.temperature_range_c": [10, 30],
+    "block.max_load": 1.05,
+    "block.fixed_consumption_share": 0.005,
     "block.idle_consumption_mw": 1,
     "block.start_energy_mwh": 50,
     "block.start_cost": 5000,

@@ -11,6 +11,7 @@ from csp_moo.design.prepare import prepare
 from csp_moo.design.score import simulate
 from csp_moo.dispatch.typical_days import cluster, share_out
 from csp_moo.dispatch.windows import Windows
+from csp_moo.inputs.prices.contract import Contract
 from csp_moo.opening import load_scenario
 
 HOURS = np.arange(8760.0)
@@ -125,7 +126,7 @@ def test_clustering_on_market_prices_too_brings_revenue_closer():
     blind = clustered("flat")
     peak_hour = np.random.default_rng(0).choice([9, 14, 21], 365).repeat(24)
     price = 100 + 200 * (np.abs(HOURS % 24 - peak_hour) < 3) + HOURS / 1000
-    blind = replace(blind, price=price)
+    blind = replace(blind, contract=Contract(price))
     aware = blind.with_typical_days()
     assert len(set(aware.labels)) == 70
     assert error(aware, "gross_revenue_million") < error(blind, "gross_revenue_million") / 2

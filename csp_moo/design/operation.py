@@ -146,7 +146,10 @@ class Dispatcher:
     def _following(self, heat_mw: FloatArray, solution: "Solution | None" = None) -> Operation:
         plant, problem, windows = self.plant, self.problem, self.windows
         flows, scenario = replay(problem, heat_mw), plant.scenario
-        own_mw, net_mw = flows.power_mw(problem, plant.field, scenario.field, scenario.storage)
+        drawn_mw = 0.0 if plant.field.own_mw is None else windows.gather(plant.field.own_mw)
+        own_mw, net_mw = flows.power_mw(
+            problem, plant.field, scenario.field, scenario.storage, drawn_mw
+        )
         costs = (
             problem.limits.start_cost * windows.annual(flows.starts),
             problem.limits.standstill_cost * windows.annual(heat_mw == 0),

@@ -45,6 +45,7 @@ class Prepared:
             *block_notices(scenario.block, self.weather.temperature_c),
             *(text for hourly in self.given.values() for text in hourly.notices),
             *self.case.collector.notices(),
+            *scenario.currency_notices(),
             *scenario.idle_notices(),
             *self._quote_notices(),
             *([self.verdict.reason] if self.verdict else []),

@@ -9,6 +9,7 @@ from csp_moo.design.columns import COLUMNS, FIGURES, YEAR_FIGURES
 from csp_moo.design.keys import check_ranges, with_keys
 from csp_moo.design.objectives import Objective, objective_name, objective_of
 from csp_moo.errors import InputError, did_you_mean
+from csp_moo.inputs.prices.units import same_currency
 from csp_moo.plant.collector import Collector, Site
 from csp_moo.scenario.base import MAX_DESIGNS, Scenario, Section, key, required_section, section
 from csp_moo.scenario.finance import PlantFinance
@@ -17,6 +18,8 @@ from csp_moo.scenario.plant import BlockSettings, CollectorSettings, StorageSett
 from csp_moo.scenario.tariff import TariffSettings
 from csp_moo.scenario.variables import PLANT_SECTIONS, Ranges, Variables, is_key
 from csp_moo.scenario.weather import WeatherSettings
+
+STAND_IN_PRICE = 150  # per MWh, for a plant with no tariff
 
 
 class DispatchSettings(Section):
@@ -128,6 +131,13 @@ class SearchSettings(Section):
         return list(dict.fromkeys([*(o.column for o in self.wanted), *self.constraints]))
 
 
+def _stand_in(currency: str) -> str:
+    return (
+        f"No tariff is given, so the plant is paid {STAND_IN_PRICE} {currency}/MWh at all hours. "
+        "NPV and IRR rest on that; name a tariff with --with."
+    )
+
+
 class PlantScenario(Scenario):
     """A plant under a tariff. Each kind of plant gives its own collector, field and variables."""
 
@@ -204,6 +214,36 @@ class PlantScenario(Scenario):
 
     def _at_most(self) -> Self:
         return with_keys(self, {key: high for key, (_, high) in self.variables.keyed().items()})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_plant_alone(cls, given: Any) -> Any:
+        """A plant's file is known by the currency of its costs. Anything else needs its tariff."""
+        finance = given.get("finance") if isinstance(given, dict) else None
+        if not isinstance(finance, dict) or not isinstance(finance.get("currency"), str):
+            return given
+        tariff = given.get("tariff", {})
+        if not isinstance(tariff, dict):
+            return given
+        tariff = {"currency": finance["currency"]} | tariff
+        if tariff.get("price") is None and not tariff.get("series"):
+            tariff |= {"price": STAND_IN_PRICE, "note": _stand_in(tariff["currency"])}
+        elif (
+            tariff.get("note") == _stand_in(tariff["currency"])
+            and tariff.get("price") != STAND_IN_PRICE
+        ):
+            tariff["note"] = ""
+        return given | {"tariff": tariff}
+
+    def currency_notices(self) -> list[str]:
+        """Where costs and prices are in different money."""
+        costs, prices = self.finance.currency, self.tariff.currency
+        if not costs or same_currency(costs.upper(), prices):
+            return []
+        return [
+            f"The costs are in {costs} and the prices in {prices}, and nothing is converted. Convert "
+            f'the prices with tariff.scale, and set tariff.currency = "{costs}".'
+        ]
 
     @model_validator(mode="after")
     def _paid_for_life(self) -> Self:

@@ -41,7 +41,12 @@ class Flows:
     gross_mw: FloatArray
 
     def power_mw(
-        self, problem: Problem, field: Field, collector: CollectorSettings, storage: StorageSettings
+        self,
+        problem: Problem,
+        field: Field,
+        collector: CollectorSettings,
+        storage: StorageSettings,
+        field_own_mw: FloatArray | float = 0.0,
     ) -> tuple[FloatArray, FloatArray]:
         """Own consumption, and net power after availability."""
         unpumped_mw = self.defocused_mw if collector.pumps_follow_used_heat else 0
@@ -52,6 +57,7 @@ class Flows:
             field=field,
             storage=storage,
             block=problem.block,
+            field_own_mw=field_own_mw,
         )
         availability = collector.availability * problem.block.settings.availability
         return own_mw, (self.gross_mw - own_mw) * availability

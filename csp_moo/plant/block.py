@@ -60,9 +60,9 @@ class Block:
 
     @cached_property
     def max_heat_mw(self) -> FloatArray:
-        """Heat at rated power, or at the heat limit if that comes first."""
+        """Heat at the most power, or at the heat limit if that comes first."""
         limit_mw = self.settings.max_heat_load * self.rated_heat_mw
-        return np.minimum(self.heat_mw(self.rated_mw), limit_mw)
+        return np.minimum(self.heat_mw(self.settings.max_load * self.rated_mw), limit_mw)
 
     def heat_mw(self, gross_mw: float) -> FloatArray:
         """Heat that this power takes in each hour."""

@@ -19,6 +19,10 @@ class Site:
     dni_w_m2: FloatArray
     temperature_c: FloatArray
     given: Mapping[str, FloatArray] = field(default_factory=dict)
+    # Not every weather file has these.
+    wind_m_s: FloatArray | None = None
+    ghi_w_m2: FloatArray | None = None
+    dhi_w_m2: FloatArray | None = None
 
     def sunnier(self, factor: float) -> Self:
         """The same with more or less DNI. A user's own heat follows in proportion."""
@@ -31,7 +35,8 @@ class Field:
     """One design's collector through the year.
 
     `heat_w_m2` is before any defocusing. The pumps draw `pump_mw` times `pump_curve`, a polynomial
-    in the heat over its rated value; with no curve of their own, they have the block's.
+    in the heat over its rated value; with no curve of their own, they have the block's. `own_mw` is
+    drawn in each hour whatever the dispatch, as for tracking or against freezing.
     """
 
     area_m2: float
@@ -40,6 +45,7 @@ class Field:
     pump_mw: float
     land_m2: float
     pump_curve: tuple[float, ...] | None = None
+    own_mw: FloatArray | None = None
 
     @property
     def rated_mw(self) -> float:

@@ -17,8 +17,9 @@ def own_consumption_mw(
     field: Field,
     storage: StorageSettings,
     block: Block,
+    field_own_mw: FloatArray | float = 0.0,
 ) -> FloatArray:
-    """The draw of field pumps, storage pumps, balance of plant and cooling, together [MW]."""
+    """The draw of the field, the store's pumps and the block, together [MW]."""
     settings = block.settings
 
     def part_load(load: FloatArray, curve: tuple[float, ...] | None = None) -> FloatArray:
@@ -31,4 +32,5 @@ def own_consumption_mw(
     balance *= settings.balance_of_plant_share
     running = block.rated_mw * (balance + settings.cooling_share * part_load(load))
     idle = settings.idle_consumption_mw * block.size_factor
-    return field_pumps + block.rated_mw * storage_pumps + np.where(gross_mw > 0, running, idle)
+    own_mw = field_pumps + block.rated_mw * storage_pumps + np.where(gross_mw > 0, running, idle)
+    return own_mw + (field_own_mw + settings.fixed_consumption_share * block.rated_mw)

@@ -50,8 +50,11 @@ class EquityTerms(FinanceTerms):
 
 
 class PlantFinance(EquityTerms):
-    """Costs, in the tariff's currency. Rates are nominal, per year, and shares: 0.05 is 5 %."""
+    """Costs, and the terms of finance. Rates are nominal, per year, and shares: 0.05 is 5 %."""
 
+    currency: str | None = key(
+        None, "That of the costs; a tariff in another gets a notice.", max_length=12
+    )
     field_cost_per_m2: float = key(248.5, "Direct cost of the aperture.", ge=0, le=1e12)
     storage_cost_per_mwh: float = key(60_000, "Direct cost of thermal capacity.", ge=0, le=1e15)
     block_cost_per_mw: float = key(830_000, "Direct cost at `block.rated_mw`.", ge=0, le=1e15)

@@ -103,7 +103,9 @@ class Payment(Section):
 
     price: float | None = key(None, "Per MWh, wherever no period applies.", ge=-1e9, le=1e9)
     scale: float = key(1, "Factor on all final prices.", gt=0, le=1e6)
-    currency: str = key("EUR", "A label for prices and costs; nothing is converted.", max_length=12)
+    currency: str = key(
+        "EUR", "A label; unset, any `finance.currency`. Nothing is converted.", max_length=12
+    )
     timezone: TimeZone | None = key(
         None, "Periods follow this zone's clock, summer time included; unset, standard time."
     )
