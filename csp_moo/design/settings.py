@@ -241,8 +241,8 @@ class PlantScenario(Scenario):
         if not costs or same_currency(costs.upper(), prices):
             return []
         return [
-            f"The costs are in {costs} and the prices in {prices}, and nothing is converted. Convert "
-            f'the prices with tariff.scale, and set tariff.currency = "{costs}".'
+            f"The costs are in {costs} and the prices in {prices}, and nothing is converted. "
+            f'Convert the prices with tariff.scale, and set tariff.currency = "{costs}".'
         ]
 
     @model_validator(mode="after")
