@@ -23,6 +23,7 @@ NOT_PHYSICAL = (
         "variables.",
     ),
     *("weather.dni_column", "weather.temperature_column", "weather.max_gap_hours"),
+    *("weather.wind_column", "weather.ghi_column", "weather.dhi_column"),
     *("weather.time_label", "weather.timezone", "weather.date_order"),
     *("tariff.series.file", "tariff.series.column", "tariff.series.timezone"),
     *("tariff.series.time_label", "tariff.series.date_order"),

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass, replace
 from functools import cache
 
+from csp_moo.arrays import FloatArray
 from csp_moo.design.case import Case
 from csp_moo.design.given import read_given
 from csp_moo.design.horizon import Verdict, decide
@@ -62,6 +63,22 @@ class Prepared:
         return ["There is no bid: the tariff has no positive price for it to scale. Give it one."]
 
 
+def site_of(weather: Weather, given: dict[str, FloatArray] | None = None) -> Site:
+    """A weather year as the models see it."""
+    return Site(
+        weather.sun(),
+        weather.dni_w_m2,
+        weather.temperature_c,
+        given or {},
+        weather.wind_m_s,
+        weather.ghi_w_m2,
+        weather.dhi_w_m2,
+        weather.latitude,
+        weather.causes,
+        weather.remarks,
+    )
+
+
 def read_inputs(scenario: PlantScenario) -> Prepared:
     """Read and check weather and prices. The case has no typical days yet."""
     tariff = scenario.tariff
@@ -74,7 +91,7 @@ def read_inputs(scenario: PlantScenario) -> Prepared:
     )
     given = read_given(scenario, weather)
     values = {key: hourly.values for key, hourly in given.items()}
-    site = Site(weather.sun(), weather.dni_w_m2, weather.temperature_c, values)
+    site = site_of(weather, values)
     bare = scenario.detached()  # a worker needs the arrays once, and not the readers' classes
     after = prices.after.contract(tariff.after) if prices.after and tariff.after else None
     case = Case.of(bare, site, prices.contract(tariff), after)
@@ -83,7 +100,9 @@ def read_inputs(scenario: PlantScenario) -> Prepared:
 
 def prepare(scenario: PlantScenario) -> Prepared:
     """The inputs and the complete case. The last few are kept, for sliders and loops."""
-    key = json.dumps([identity(scenario), scenario.weather.file, bool(scenario.stored)])
+    # A result's copy of the weather may lack columns that its file has.
+    lacks = [kept.causes for kept in scenario.stored.values() if isinstance(kept, Weather)]
+    key = json.dumps([identity(scenario), scenario.weather.file, bool(scenario.stored), lacks])
     if key not in _recent:
         _recent[key] = _with_horizon(scenario, read_inputs(scenario))
         if len(_recent) > 16:

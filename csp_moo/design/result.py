@@ -98,7 +98,8 @@ class PlantResult(Result[PlantScenario]):
         hours, site, tariff = self.tables["inputs"], self.record["weather"], self.record["tariff"]
         dni, temperature = map(self.hourly_input, ("dni_w_m2", "temperature_c"))
         prices = Prices.restored(tariff, self.hourly_input)
-        store(self.scenario, "weather", prepare.WEATHER, Weather.restored(site, dni, temperature))
+        weather = Weather.restored(site, dni, temperature).with_stored(site, self.hourly_input)
+        store(self.scenario, "weather", prepare.WEATHER, weather)
         store(self.scenario, f"prices {site['utc_offset']:g}", prepare.PRICES, prices)
         restore_given(self.scenario, self.record.get("given", {}), self.hourly_input)
         for table in (self.front, self.evaluations):

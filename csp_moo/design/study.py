@@ -45,7 +45,7 @@ def run(scenario: PlantScenario, runner: Runner) -> PlantResult:
         error_notices(best) + loss_notices(prepared.case, front) + bound_notices(scenario, best)
     )
     record = {
-        "weather": prepared.weather.summary(),
+        "weather": prepared.weather.record(),
         "tariff": prepared.prices.summary(),
         "given": summaries(prepared.given),
         "window_start_hour": prepared.case.start_hour,
@@ -71,6 +71,7 @@ def _inputs_table(prepared: Prepared) -> pd.DataFrame:
             **prepared.prices.columns(),
             "dni_w_m2": prepared.weather.dni_w_m2,
             "temperature_c": case.site.temperature_c,
+            **prepared.weather.optional(),
             **{FILES[key].column: hourly.values for key, hourly in prepared.given.items()},
         }
     )

@@ -16,6 +16,11 @@ from csp_moo.scenario.keys import file_keys, flattened, names_a_file
 from csp_moo.version import __version__
 
 Value = TypeVar("Value")
+# The hashes of the shipped years in 0.1. They have gained columns since, and no value has changed.
+_RELEASED_YEARS = {
+    "daggett": "aa80604cd49aab95345485fe79a02e8be382513bd99f5e7ec0a3a34a72841038",
+    "tucson": "3b3cdbccd341cb6c75a1ac84fb7aa46e6acee8995633678972c090ef6b6c2d93",
+}
 
 
 def _key(scenario: Scenario, what: str, keys: tuple[str, ...]) -> str:
@@ -63,7 +68,9 @@ def input_hashes(scenario: Scenario) -> dict[str, str]:
 def store_hashes(scenario: Scenario, hashes: dict[str, str]) -> None:
     """Let a stored scenario answer `input_hashes` without its files."""
     for key, file in file_keys(scenario.model_dump()):
-        scenario.stored[_hash_key(file)] = hashes.get(key)
+        known = hashes.get(key)
+        is_released = known is not None and known == _RELEASED_YEARS.get(file)
+        scenario.stored[_hash_key(file)] = _hash(key, file) if is_released else known
 
 
 def identity(scenario: Scenario, version: str = __version__) -> dict[str, Any]:

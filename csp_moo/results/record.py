@@ -31,6 +31,8 @@ class _Weather(_Part):
     time_convention: str
     columns: str = ""
     notices: list[str]
+    causes: dict[str, str] = {}
+    remarks: dict[Literal["wind_m_s", "ghi_w_m2", "dhi_w_m2"], list[str]] = {}
 
 
 class _Tariff(_Part):

@@ -53,9 +53,12 @@ class WeatherSettings(Section):
         0, "Added to every time stamp, to correct a mistimed file.", ge=-1440, le=1440
     )
     max_gap_hours: float = key(3, "The longest gap that is filled, not refused.", ge=0, le=744)
-    dni_scale: float = key(1, "Factor on all DNI.", gt=0, le=2000)
+    dni_scale: float = key(1, "Factor on all DNI. GHI follows it.", gt=0, le=2000)
     dni_column: str | None = key(None, "Part of the DNI column's name, if it is unusual.")
     temperature_column: str | None = key(None, "The same for the air temperature.")
+    wind_column: str | None = key(None, "The same for the wind speed.")
+    ghi_column: str | None = key(None, "The same for the global horizontal irradiance.")
+    dhi_column: str | None = key(None, "The same for the diffuse horizontal irradiance.")
     time_columns: TimeColumnNames | None = key(None, TIME_COLUMNS)
     time_label: TimeLabel | None = key(
         None, "Plain tables: the point of its interval that a time stamp names."

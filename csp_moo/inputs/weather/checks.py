@@ -23,13 +23,13 @@ def plausible(
     where, written = record.timeline.where, dni
     dni = dni * settings.dni_scale
     no_dni, no_temperature = (dni > 1500) | (dni < -50), (temperature > 60) | (temperature < -80)
-    if _is_another_unit(dni, no_dni, near=dni > 1400):
+    if is_another_unit(dni, no_dni, near=dni > 1400):
         row = int(no_dni.argmax())
         raise InputError(
             f"{where(row)}: a DNI of {dni[row]:g} W/m² is impossible. Check the unit and "
             "weather.dni_scale, or empty the cell if it is a code."
         )
-    if _is_another_unit(temperature, no_temperature, near=temperature > 56):
+    if is_another_unit(temperature, no_temperature, near=temperature > 56):
         row = int(no_temperature.argmax())
         unit = (
             "kelvin" if np.nanquantile(temperature, 0.05) > 190 else "tenths of a degree or in °F"
@@ -44,7 +44,7 @@ def plausible(
             f"{where(int(np.argmax(dni == highest)))}: the highest DNI is {highest:g}, which looks "
             "like kW/m². Give W/m², or set weather.dni_scale = 1000."
         )
-    no_dni |= _negative_codes(written, np.where(no_dni, np.nan, dni), record.timeline)
+    no_dni |= negative_codes(written, np.where(no_dni, np.nan, dni), record.timeline)
     no_temperature |= no_dni & (temperature == written)  # one code for the whole row
     for name, values, bad in (("DNI", dni, no_dni), ("temperature", temperature, no_temperature)):
         if bad.any():
@@ -66,7 +66,7 @@ def plausible(
     return np.maximum(dni, 0) + 0.0, temperature
 
 
-def _is_another_unit(values: FloatArray, impossible: BoolArray, near: BoolArray) -> bool:
+def is_another_unit(values: FloatArray, impossible: BoolArray, near: BoolArray) -> bool:
     """Spikes are few and codes repeat, but a wrong unit passes the limit often, or by degrees."""
     share = impossible.sum() / max((np.abs(values) > 0).sum(), 1)
     varied = len(np.unique(values[impossible])) > 3
@@ -74,7 +74,7 @@ def _is_another_unit(values: FloatArray, impossible: BoolArray, near: BoolArray)
     return bool(share > 0.5 or (varied and share > 0.02) or (share > 0 and by_degrees))
 
 
-def _negative_codes(written: FloatArray, dni: FloatArray, timeline: Timeline) -> BoolArray:
+def negative_codes(written: FloatArray, dni: FloatArray, timeline: Timeline) -> BoolArray:
     """Runs of a negative DNI that reach into daylight, and are not the sensor's usual offset."""
     negative = dni < 0
     if not negative.any():

@@ -17,6 +17,7 @@ from csp_moo.inputs.tables.table import Columns, Row, Table, plain
 from csp_moo.inputs.time.columns import TimeColumns, from_parts
 from csp_moo.inputs.time.merged import filled_down
 from csp_moo.inputs.time.zones import fixed_zone, standard_offset_h, zone_in
+from csp_moo.inputs.weather.optional import DHI, GHI, WIND, column_at
 from csp_moo.inputs.weather.plain import plain_record
 from csp_moo.inputs.weather.table import Record, find_header, named_columns
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
@@ -91,7 +92,8 @@ def _epw(table: Table, periods: Row) -> Record:
             "If commas are decimal marks there, save the file with decimal points."
         )
     parts = {name: left + i for i, name in enumerate(("year", "month", "day", "hour", "minute"))}
-    rows = table.columns(periods, [*parts.values(), left + 6, left + 14], is_number, named=False)
+    values = [left + i for i in (6, 13, 14, 15, 21)]
+    rows = table.columns(periods, [*parts.values(), *values], is_number, named=False)
     minute = rows.complete_numbers(parts.pop("minute"), "the minute")
     timeline = from_parts(rows, parts)
     label: TimeLabel = "end"
@@ -102,6 +104,8 @@ def _epw(table: Table, periods: Row) -> Record:
         timeline = replace(timeline, seconds=timeline.seconds + 60 * (minute - 60))
     dni, temperature = rows.numbers(left + 14), rows.numbers(left + 6)
     record = Record("EPW", timeline, np.where(dni >= 9999, np.nan, dni), temperature, label)
+    codes = ((GHI, 13, 9999), (DHI, 15, 9999), (WIND, 21, 99))
+    record = replace(record, optional={n: column_at(rows, left + i, code) for n, i, code in codes})
 
     location = table.find(lambda cells: "location" in cells[: left + 1]) or Row(0, [])
     cells = location.cells[left:]
@@ -162,7 +166,7 @@ def _tmy2(text: str, path: Path, site: re.Match[str]) -> Record:
     lines = {number: line.strip(' \t",;') for number, line in numbered if line.strip(' \t",;')}
     # A year of four digits moves the day to where the hour belongs.
     more = 2 if sum(line[6:8] > "24" for line in lines.values()) > len(lines) / 10 else 0
-    places = ((2, 4), (4, 6), (6, 8), (22, 26), (66, 70))
+    places = ((2, 4), (4, 6), (6, 8), (22, 26), (66, 70), (16, 20), (28, 32), (94, 97))
     spans = [(0, 2 + more), *((a + more, b + more) for a, b in places)]
     cells = {i: [line[a:b].strip() for line in lines.values()] for i, (a, b) in enumerate(spans)}
     if not lines:
@@ -179,7 +183,12 @@ def _tmy2(text: str, path: Path, site: re.Match[str]) -> Record:
     temperature_c = np.where(tenths_c == 9999, np.nan, tenths_c / 10)
     latitude = (int(site[3]) + int(site[4]) / 60) * (1 if site[2] in "Nn" else -1)
     longitude = (int(site[6]) + int(site[7]) / 60) * (1 if site[5] in "Ee" else -1)
-    record = Record("TMY2", timeline, rows.numbers(4), temperature_c, "end")
+    optional = {
+        GHI: column_at(rows, 6),
+        DHI: column_at(rows, 7),
+        WIND: column_at(rows, 8, no_data=999, size=0.1),
+    }
+    record = Record("TMY2", timeline, rows.numbers(4), temperature_c, "end", optional=optional)
     return _site(record, path, (f"{latitude:.6f}", f"{longitude:.6f}", site[1]))
 
 
@@ -235,7 +244,12 @@ def _pvgis_json(text: str, path: Path, settings: WeatherSettings) -> Record:
         above = "\n".join(f"{key.replace('_', ' ')}: {value}" for key, value in site.items())
         hours = document["outputs"]["tmy_hourly"]
         names = ("time" if "time" in hours[0] else "time(UTC)", "Gb(n)", "T2m")
-        lines = ["\t".join(names), *("\t".join(str(hour.get(n)) for n in names) for hour in hours)]
+        optional = "G(h)", "Gd(h)", "WS10m"
+        lines = ["\t".join((*names, *optional))]
+        for hour in hours:
+            # Whatever an optional value holds, it must stay one cell.
+            others = (re.sub(r"[^\w.+-]", "?", str(hour.get(n))[:40]) for n in optional)
+            lines.append("\t".join((*(str(hour.get(n)) for n in names), *others)))
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise InputError(
             f"{path} is JSON, but not a whole PVGIS typical year. Download it again."

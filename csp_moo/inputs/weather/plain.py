@@ -23,7 +23,7 @@ from csp_moo.scenario.weather import TimeLabel, WeatherSettings
 
 def plain_record(table: Table, header: Row, settings: WeatherSettings) -> Record:
     """Read a table by what it says of itself. Each thing that is taken from it gets a notice."""
-    record, time, columns = named_columns(table, header, settings)
+    record, time, columns = named_columns(table, header, settings, is_plain=True)
     notes, notices = Notes.above(table, header), record.notices
     if site := notes.site():
         record = replace(record, latitude=site[0], longitude=site[1])

@@ -1,7 +1,7 @@
 """Weather in a table with named columns, and the record that every format becomes."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,6 +12,15 @@ from csp_moo.inputs.tables.numbers import is_number
 from csp_moo.inputs.tables.table import Row, Table, pick_column, plain, words
 from csp_moo.inputs.time.columns import TimeColumns, read_timeline
 from csp_moo.inputs.time.timeline import Timeline
+from csp_moo.inputs.weather.optional import (
+    NO_DATA_CODES,
+    WIND,
+    Column,
+    Found,
+    named,
+    places,
+    wind_in_m_s,
+)
 from csp_moo.scenario.weather import TimeLabel, WeatherSettings
 
 _DNI = re.compile(
@@ -31,8 +40,6 @@ _NOT_A_VALUE = re.compile(
     r"|\b(clr|dp|wb|logger|internal|sensor temp\w*|dni temp\w*|taupunkt\w*|rocio|rosee)\b"
 )
 _NO_MEAN = re.compile(r"\b(min|max|std|sd|stdev)(imum)?\b")
-NO_DATA_CODES = [-99, -99.9, -999, -999.9, -6999, -7999, -9900, -9999, -9999.9, -99999]
-NO_DATA_CODES += [9999, 9999.9, 99999]
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,8 @@ class Record:
     utc_offset: float | None = None
     notices: list[str] = field(default_factory=list)
     columns: str = ""  # those that were chosen by name, in words
+    optional: Found = field(default_factory=dict)
+    unit_in_scale: float = 1  # the DNI's stated unit, if weather.dni_scale converts it
 
 
 def find_header(table: Table, settings: WeatherSettings) -> Row:
@@ -75,8 +84,8 @@ def find_header(table: Table, settings: WeatherSettings) -> Row:
 
 def _names(name: str, *patterns: re.Pattern[str]) -> bool:
     spellings = plain(name[:200]), words(name[:200])
-    named = any(pattern.match(text) for pattern in patterns for text in spellings)
-    return named and not _NOT_A_VALUE.search(spellings[0])
+    fits = any(pattern.match(text) for pattern in patterns for text in spellings)
+    return fits and not _NOT_A_VALUE.search(spellings[0])
 
 
 def _candidates(names: dict[int, str], *patterns: re.Pattern[str]) -> dict[int, str]:
@@ -90,7 +99,7 @@ def _candidates(names: dict[int, str], *patterns: re.Pattern[str]) -> dict[int, 
 
 
 def named_columns(
-    table: Table, header: Row, settings: WeatherSettings
+    table: Table, header: Row, settings: WeatherSettings, is_plain: bool = False
 ) -> tuple[Record, TimeColumns, tuple[int, int]]:
     """Time, DNI and temperature by the header's names; also the columns of the last two."""
     below = table.after(header)
@@ -119,7 +128,8 @@ def named_columns(
         columns.append(
             pick_column(table.path, names if wanted else found, wanted, f"weather.{key}")
         )
-    rows = time.read(table, header, columns)
+    others = places(table, {i: name for i, name in names.items() if i not in columns}, settings)
+    rows = time.read(table, header, [*columns, *(i for i in others.values() if isinstance(i, int))])
     timeline = read_timeline([(time, rows)], "weather", settings.date_order, settings.year)
     dni, temperature = columns
     notes, notices = Notes.above(table, header), []
@@ -136,8 +146,11 @@ def named_columns(
     of_time = [header.cell(index) for index in sorted(time.indices) if header.cell(index)]
     used = f"DNI from {quoted(names[dni])}, air from {quoted(names[temperature])}"
     used += f", time from {', '.join(map(quoted, of_time))}" * bool(of_time)
+    optional = named(rows, notes, others)
+    if isinstance(wind := optional[WIND], Column):
+        optional[WIND] = wind_in_m_s(wind, table.units(header), notes, is_plain)
     record = Record("", timeline, values[0], values[1], "start", notices=notices, columns=used)
-    return record, time, (dni, temperature)
+    return replace(record, optional=optional), time, (dni, temperature)
 
 
 def without_codes(dni: FloatArray, temperature: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from csp_moo.inputs.notes import Notes
 from csp_moo.inputs.tables.table import Row, words
 from csp_moo.inputs.time.measured import steps_s
+from csp_moo.inputs.weather.optional import DHI, GHI, Column, Found
 from csp_moo.inputs.weather.table import Record, without_codes
 from csp_moo.scenario.weather import WeatherSettings
 
@@ -61,9 +62,9 @@ def in_our_units(
     if unit and unit.per_row:  # spread over its own row's step, which may change
         step_s = record.timeline.step_s()
         factor, dni = factor / step_s, dni * step_s / steps_s(record.timeline, record.label)
-    scale = settings.dni_scale
+    scale, unit_in_scale = settings.dni_scale, 1.0
     if math.isclose(factor, scale, rel_tol=0.25) and abs(scale - factor) < abs(scale - 1):
-        factor = 1  # the scenario converts it already
+        factor, unit_in_scale = 1, factor  # the scenario converts it already
     if factor != 1:
         record.notices.append(f"{dni_name} is multiplied by {factor:g}, to give W/m².")
 
@@ -78,7 +79,31 @@ def in_our_units(
     elif degrees == "f":
         temperature = (temperature - 32) / 1.8
         record.notices.append("Temperatures are converted from °F.")
-    return replace(record, dni_w_m2=dni * factor, temperature_c=temperature)
+    return replace(
+        record,
+        dni_w_m2=dni * factor,
+        temperature_c=temperature,
+        optional=record.optional | _level_w_m2(record, units, notes, unit),
+        unit_in_scale=unit_in_scale,
+    )
+
+
+def _level_w_m2(record: Record, units: Row, notes: Notes, of_dni: DniUnit | None) -> Found:
+    """GHI and DHI in W/m². One that states no unit has the DNI's."""
+    converted: Found = {}
+    for key, quantity in ((GHI, "ghi"), (DHI, "dhi")):
+        if not isinstance(column := record.optional[key], Column):
+            continue
+        name = f"{notes.header.cells[column.index]} {units.cell(column.index)}".strip()
+        unit = dni_unit(name) or notes.unit(column.index, quantity, dni_unit) or of_dni
+        if unit is None:
+            continue
+        step_s = steps_s(record.timeline, record.label) if unit.per_row else 1
+        factor = unit.size / (record.timeline.step_s() if unit.per_row else 1)
+        if factor != 1:
+            column = column.noting(f"{name} is multiplied by {factor:g}, to give W/m².")
+        converted[key] = replace(column, values=column.values * (unit.size / step_s))
+    return converted
 
 
 def _scale(text: str) -> str | None:

@@ -1,7 +1,7 @@
 """A weather file as 8,760 hourly means in the site's standard time."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,6 +15,8 @@ from csp_moo.inputs.time.year import years_of
 from csp_moo.inputs.time.zones import standard_offset_h
 from csp_moo.inputs.weather.checks import plausible, timing_notices
 from csp_moo.inputs.weather.formats import read_record
+from csp_moo.inputs.weather.optional import KINDS
+from csp_moo.inputs.weather.optional_hours import optional_hours
 from csp_moo.inputs.weather.sun import sun_vectors
 from csp_moo.inputs.weather.table import Record
 from csp_moo.scenario.weather import WeatherSettings
@@ -24,7 +26,11 @@ _MAX_FROM_SOLAR_TIME_H = 3
 
 @dataclass(frozen=True)
 class Weather:
-    """One year at one site."""
+    """One year at one site.
+
+    Wind, GHI and DHI are optional. By their names, `causes` says why one is None, and `remarks`
+    holds the notices that only a plant that uses it should show.
+    """
 
     latitude: float
     longitude: float
@@ -35,6 +41,37 @@ class Weather:
     time_convention: str
     notices: tuple[str, ...] = ()
     columns: str = ""
+    wind_m_s: FloatArray | None = None
+    ghi_w_m2: FloatArray | None = None
+    dhi_w_m2: FloatArray | None = None
+    causes: Mapping[str, str] = field(default_factory=dict)
+    remarks: Mapping[str, list[str]] = field(default_factory=dict)
+
+    def optional(self) -> dict[str, FloatArray]:
+        """The optional columns that it has, by name."""
+        return {name: values for name in KINDS if (values := getattr(self, name)) is not None}
+
+    def lacking(self, *names: str) -> str | None:
+        """The cause and the fix, if one of these optional columns is absent."""
+        absent = (name for name in names if getattr(self, name) is None)
+        causes = (self.causes.get(n, f"The weather has no {KINDS[n].title}.") for n in absent)
+        return next(causes, None)
+
+    def record(self) -> dict[str, Any]:
+        """What a plant's result keeps, beside the hours."""
+        return self.summary() | {"causes": dict(self.causes), "remarks": dict(self.remarks)}
+
+    def with_stored(self, record: Mapping[str, Any], column: Callable[[str], FloatArray]) -> Self:
+        """The same with the optional columns of a result. An earlier version's has none."""
+        kept: dict[str, Any] = {name: column(name) for name in record.get("remarks", {})}
+        causes = {
+            name: f"This result has not kept the weather's {kind.title}. Set weather.file, to have "
+            "the file read again."
+            for name, kind in KINDS.items()
+            if name not in kept
+        }
+        causes |= record.get("causes", {})
+        return replace(self, causes=causes, remarks=record.get("remarks", {}), **kept)
 
     def sun(self) -> FloatArray:
         """Unit vectors to the sun in each hour, as rows east, north and up."""
@@ -121,6 +158,12 @@ def read_weather(settings: WeatherSettings, tariff_zone: str | None = None) -> W
     dni = grid.hourly("DNI", dni, notices)
     temperature = grid.hourly("temperature", temperature, notices)
     notices += timing_notices(dni, latitude, longitude, utc_offset, settings)
+    beam_w_m2 = dni * np.maximum(sun_vectors(latitude, longitude, utc_offset)[2], 0)
+    more = optional_hours(record, grid, beam_w_m2, settings.dni_scale)
+
+    def short(text: str) -> str:
+        return text.replace(str(path), path.name)
+
     return Weather(
         latitude,
         longitude,
@@ -131,6 +174,12 @@ def read_weather(settings: WeatherSettings, tariff_zone: str | None = None) -> W
         grid.convention,
         tuple(f"{path.name}: {notice}" for notice in notices),
         record.columns if record.format == "plain table" else "",
+        **more.values,
+        causes={name: short(cause) for name, cause in more.causes.items()},
+        remarks={
+            name: [f"{path.name}: {short(text)}" for text in texts]
+            for name, texts in more.notices.items()
+        },
     )
 
 
