@@ -109,6 +109,9 @@ def _close(hours: Hours, beam_w_m2: FloatArray, grid: Grid) -> None:
     """GHI is DHI plus the beam. That checks the two, or gives one from the other."""
     ghi, dhi = hours.values.get(GHI), hours.values.get(DHI)
     if ghi is None and dhi is not None:
+        if np.abs(dhi - beam_w_m2).sum() < _DOUBTED_MISFIT * dhi.sum():  # "direct horizontal"
+            cause = "its DHI is the beam on level ground, and no diffuse light. Add GHI."
+            return hours.drop(f"{grid.path}: {cause}", DHI)
         ghi = _derive(hours, GHI, DHI, dhi + beam_w_m2)
     elif dhi is None and ghi is not None:
         dhi = _derive(hours, DHI, GHI, np.maximum(ghi - beam_w_m2, 0))
