@@ -31,6 +31,7 @@ class Optics(NamedTuple):
     receiver_half_width_m: float
     receiver_half_height_m: float
     facing: Vector
+    slope_error_rad: float = 0.0  # of the surface, on each axis, beside the beam's `error_rad`
 
 
 def optics_of(scenario: OpticsScenario) -> Optics:
@@ -167,11 +168,13 @@ def image_of(optics: Optics, mirror: Frame, beam: Beam, range_m: float, plane: F
     across = times(optics.half_width_m, plus(mirror.across, range_m, beam.turn_across))
     up = times(optics.half_height_m, plus(mirror.up, range_m, beam.turn_up))
     covariance = dot(to_x, to_x), dot(to_y, to_y), dot(to_x, to_y)
-    return Image(
-        (dot(across, to_x), dot(across, to_y)),
-        (dot(up, to_x), dot(up, to_y)),
-        times((optics.error_rad * range_m) ** 2, covariance),
-    )
+    covariance = times((optics.error_rad * range_m) ** 2, covariance)
+    if optics.slope_error_rad > 0:  # a slope turns a ray as the mirror's own curve does
+        for turn in (beam.turn_across, beam.turn_up):
+            x, y = dot(turn, to_x), dot(turn, to_y)
+            variance = (2 * optics.slope_error_rad * range_m**2) ** 2
+            covariance = plus(covariance, variance, (x * x, y * y, x * y))
+    return Image((dot(across, to_x), dot(across, to_y)), (dot(up, to_x), dot(up, to_y)), covariance)
 
 
 @inlined
@@ -207,7 +210,7 @@ def intercept(optics: Optics, mirror: Frame, beam: Beam, range_m: float, facets:
         x, y = landing(image, facets, index)
         low, high = (-height - y) / sy, (height - y) / sy
         if optics.is_cylinder:
-            total += _on_cylinder(x / sx, width / sx, low, high, width * direction[2] / level / sy)
+            total += on_cylinder(x / sx, width / sx, low, high, width * direction[2] / level / sy)
         else:
             total += in_rectangle((-width - x) / sx, (width - x) / sx, low, high, xy / (sx * sy))
     return total / facets**2
@@ -251,7 +254,7 @@ _SETBACKS = 1 - np.sqrt(1 - ((_EDGES[1:] + _EDGES[:-1]) / 2) ** 2)
 
 
 @inlined
-def _on_cylinder(x: float, radius: float, low: float, high: float, climb: float) -> float:
+def on_cylinder(x: float, radius: float, low: float, high: float, climb: float) -> float:
     """In standard deviations. Off centre the wall lies further back, and rays climb on the way."""
     total, before = 0.0, below(-radius - x)
     for strip in range(_STRIPS):

@@ -1,0 +1,165 @@
+"""A field all round a cylindrical receiver: where its heliostats stand, and its map traced."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from csp_moo.arrays import FloatArray
+from csp_moo.errors import InputError
+from csp_moo.optics.field import Suns, survey
+from csp_moo.optics.mirror import Optics
+from csp_moo.optics.settings import MAX_HELIOSTATS
+from csp_moo.optics.sun_map import NODES, SHAPE
+
+STAGES = ("cosine", "shading", "blocking", "air", "intercept")
+SUN_RAD = 2.2e-3  # on each axis, the standard deviation of a limb-darkened disc of 4.65 mrad
+INNER = 0.75  # the first ring's radius, in tower heights
+# The radial stagger: a zone starts with places 1.8 widths apart, and ends when they have drifted
+# 1.3 times as far. The step to the next is 1.8 rings, since the stagger breaks there.
+_GAP, _DRIFT, _ZONE_STEPS = 1.8, 1.3, 1.8
+_SURPLUSES = (2.5, 1.2, 1.06)  # places in each round of choosing, for each heliostat
+
+
+class Mirrors(NamedTuple):
+    """The heliostats, and the air: the share that it takes is a polynomial in the range in km."""
+
+    width_m: float
+    height_m: float
+    slope_error_rad: float
+    attenuation: tuple[float, ...]
+
+    @property
+    def diagonal_m(self) -> float:
+        """The width of the space that one sweeps."""
+        return math.hypot(self.width_m, self.height_m)
+
+    def through_air(self, range_m: FloatArray) -> FloatArray:
+        """The share of light that arrives."""
+        return np.clip(1 - np.polyval(self.attenuation[::-1], range_m / 1000), 0, 1)
+
+
+class Target(NamedTuple):
+    """The receiver, on a tower as wide as itself. It rises from the pivots to its centre."""
+
+    rise_m: float
+    diameter_m: float
+    height_m: float
+
+
+def traced(
+    mirrors: Mirrors, target: Target, points: FloatArray, suns: FloatArray, weights: FloatArray
+) -> FloatArray:
+    """The weighted share of DNI that a perfect mirror keeps after each of `STAGES`, by heliostat."""
+    radius_m = target.diameter_m / 2
+    optics = Optics(
+        half_width_m=mirrors.width_m / 2,
+        half_height_m=mirrors.height_m / 2,
+        diagonal_m=mirrors.diagonal_m,
+        reflectance=1.0,
+        error_rad=SUN_RAD,
+        tower_radius_m=radius_m,
+        tower_top_m=target.rise_m + target.height_m / 2,
+        rise_m=float(target.rise_m),
+        is_cylinder=True,
+        receiver_half_width_m=radius_m,
+        receiver_half_height_m=target.height_m / 2,
+        facing=(0.0, 1.0, 0.0),
+        slope_error_rad=mirrors.slope_error_rad,
+    )
+    # Over thousands of mirrors, 8 lines of rays on each are as good as 32.
+    left = survey(optics, points, Suns(suns, weights, lines=8, facets=2))[0]
+    # The tracer has an air of its own, which gives way to this one.
+    range_m = np.hypot(np.hypot(*points.T) - radius_m, target.rise_m)
+    arriving = left[:, 2] * mirrors.through_air(range_m)
+    caught = left[:, 5] / np.maximum(left[:, 4], 1e-300)
+    return np.column_stack([left[:, :3], arriving, arriving * caught])
+
+
+def traced_at(mirrors: Mirrors, target: Target, points: FloatArray, sun: FloatArray) -> FloatArray:
+    """The same for one sun position."""
+    return traced(mirrors, target, points, sun[None], np.ones(1))
+
+
+def traced_maps(
+    mirrors: Mirrors, target: Target, points: FloatArray, shares: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The field's map after each of `STAGES`, and each heliostat's mean by the map `shares`."""
+    maps, each = [], np.zeros(len(points))
+    for sun, share in zip(NODES, shares.ravel(), strict=True):
+        left = traced_at(mirrors, target, points, sun)
+        maps.append(left.mean(axis=0))
+        each += share * left[:, -1]
+    return np.array(maps).T.reshape(len(STAGES), *SHAPE), each
+
+
+def _least_gap_m(mirrors: Mirrors) -> float:
+    return max(_GAP * mirrors.width_m, 1.001 * mirrors.diagonal_m)
+
+
+def _ring_step_m(mirrors: Mirrors, heights: FloatArray, gap_m: FloatArray) -> FloatArray:
+    """Every second ring stands in line, and the beam must clear it. No two mirrors may touch."""
+    room_m = 1.001 * mirrors.diagonal_m
+    untouched_m = np.sqrt(np.maximum(room_m**2 - (gap_m / 2) ** 2, room_m**2 / 4))
+    return np.maximum(mirrors.height_m / 2 * np.hypot(heights, 1), untouched_m)
+
+
+def _zone_step_m(mirrors: Mirrors, step_m: FloatArray) -> FloatArray:
+    return np.maximum(_ZONE_STEPS * step_m, 1.001 * mirrors.diagonal_m)
+
+
+def places(mirrors: Mirrors, target: Target, count: float) -> FloatArray:
+    """Staggered rings from the tower outwards, until they have this many places."""
+    radius_m = max(INNER * target.rise_m, target.diameter_m / 2 + mirrors.diagonal_m)
+    gap_m, rings, drawn = _least_gap_m(mirrors), [], 0
+
+    def room(radius_m: float) -> int:
+        return int(np.pi / np.arcsin(min(gap_m / (2 * radius_m), 1)))
+
+    in_ring, zone_m = room(radius_m), radius_m
+    while drawn < count:
+        bearing = (np.arange(in_ring) + len(rings) % 2 / 2) * 2 * np.pi / in_ring
+        rings.append(radius_m * np.column_stack([np.sin(bearing), np.cos(bearing)]))
+        drawn += in_ring
+        apart_m = 4 * radius_m * np.sin(np.pi / (2 * in_ring))
+        step_m = _ring_step_m(mirrors, np.array(radius_m / target.rise_m), apart_m)
+        if radius_m + step_m > _DRIFT * zone_m:
+            radius_m = zone_m = radius_m + float(_zone_step_m(mirrors, step_m))
+            in_ring = room(radius_m)
+        else:
+            radius_m += float(step_m)
+    return np.vstack(rings).round(3)
+
+
+def places_per_m2(mirrors: Mirrors, rise_m: float, heights: FloatArray) -> FloatArray:
+    """The density of `places` so many tower heights out, with its zones smoothed away."""
+    gap_m = _least_gap_m(mirrors) * (1 + (_DRIFT - 1) * np.array([[0.2], [0.5], [0.8]]))
+    steps_m = _ring_step_m(mirrors, heights, gap_m)
+    step_m = steps_m[1]
+    empty_m = _zone_step_m(mirrors, step_m) - step_m
+    filled_m = 2 * (_DRIFT - 1) / (_DRIFT + 1) * heights * rise_m + step_m / 2
+    return (1 / (gap_m * steps_m)).mean(axis=0) * filled_m / (filled_m + empty_m)
+
+
+def laid_out(mirrors: Mirrors, target: Target, count: int, suns: Suns) -> FloatArray:
+    """The best places under these suns. Dropping some frees others, so it is done in rounds."""
+    if count > MAX_HELIOSTATS:
+        raise InputError(
+            f"The field has {count:,} heliostats, and {MAX_HELIOSTATS:,} is the limit. Lower "
+            "field_area_m2, or take larger heliostats."
+        )
+    points = places(mirrors, target, _SURPLUSES[0] * count)
+    for surplus in (*_SURPLUSES[1:], 1):
+        yields = traced(mirrors, target, points, suns.vectors, suns.weights)[:, -1]
+        # Rounded, so that of two mirror images the same one stays on every machine.
+        best = np.argsort(-yields.round(9), kind="stable")[: math.ceil(surplus * count)]
+        points = points[np.sort(best)]
+    return points
+
+
+def outline_m2(mirrors: Mirrors, points: FloatArray) -> float:
+    """The area of the convex outline of the pivots; at least the ground that the mirrors sweep."""
+    import shapely
+
+    hull = shapely.multipoints(points).convex_hull
+    return max(float(hull.area), len(points) * mirrors.diagonal_m**2 * np.pi / 4)

@@ -1,0 +1,212 @@
+"""Heat from heliostats all round a tower with a molten-salt receiver."""
+
+import copy
+import math
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from csp_moo.arrays import HOURS_PER_YEAR, FloatArray, IntArray
+from csp_moo.optics import quick
+from csp_moo.optics.given import check_clearance, check_layout
+from csp_moo.optics.sky import Sky
+from csp_moo.optics.sun_map import NODE_AZIMUTHS_DEG, NODE_ELEVATIONS_DEG, SHAPE, MapReader
+from csp_moo.optics.surround import STAGES, Mirrors, laid_out, outline_m2, traced_maps
+from csp_moo.plant.collector import Collector, Field, Site, Survey
+from csp_moo.plant.receiver import Receiver, surface_loss_kw_m2
+from csp_moo.scenario.tower import TowerField, TowerFinance
+from csp_moo.scenario.variables import Design
+
+LAYOUT = "field.layout_file"
+_LAYOUT_SUNS = 16
+_RECEIVER_COST_M2 = 1571
+# SAM's default plant, from which ordinary ones are scaled.
+_PLAIN_MW, _PLAIN_M2, _PLAIN_RISE_M, _PLAIN_EFFICIENCY = 670, 1_348_000, 194, 0.6
+
+
+def mirrors_of(field: TowerField) -> Mirrors:
+    """The settings that the optics need."""
+    sizes_m = float(field.heliostat_width_m), float(field.heliostat_height_m)
+    return Mirrors(*sizes_m, field.slope_error_mrad / 1000, field.attenuation_curve)
+
+
+def heliostat_m2(field: TowerField) -> float:
+    """The mirror of one."""
+    return field.heliostat_width_m * field.heliostat_height_m * field.mirror_share
+
+
+def receiver_of(field: TowerField, design: Design) -> Receiver:
+    """A design's receiver."""
+    return Receiver(field, design["receiver_mw"], design["tower_height_m"])
+
+
+def _count(field: TowerField, design: Design) -> int:
+    return max(round(design["field_area_m2"] / heliostat_m2(field)), 1)
+
+
+def geometry(field: TowerField, design: Design) -> Hashable | None:
+    """All of a design that its layout and its trace depend on; None if it has no field."""
+    if not field.layout_file and design["field_area_m2"] <= 0:
+        return None
+    # A table that a spreadsheet has saved has lost the last digits.
+    target = tuple(f"{size_m:.7g}" for size_m in receiver_of(field, design).target)
+    return mirrors_of(field), target, field.layout_file or _count(field, design)
+
+
+class Tower(Collector):
+    """A surround field by the quick model, or by one design's traced layout."""
+
+    def __init__(self, settings: TowerField, site: Site) -> None:
+        self.settings, self.site, self.mirrors = settings, site, mirrors_of(settings)
+        self.given = site.given[LAYOUT] if settings.layout_file else None
+        self.given_bytes = b"" if self.given is None else self.given.tobytes()
+        self.given_m2 = check_layout(self.mirrors, self.given_bytes) if self.given_bytes else 0.0
+        self.traced: tuple[FloatArray, float] | None = None  # the maps, and the outline
+
+        wind_m_s = site.wind_m_s
+        if wind_m_s is None:
+            wind_m_s = np.full(HOURS_PER_YEAR, settings.assumed_wind_m_s)
+        high = site.sun[2] > math.sin(math.radians(settings.stow_elevation_deg))
+        tracking = high & (wind_m_s <= settings.stow_wind_m_s)
+        moving = tracking != np.roll(tracking, 1)
+        self.own_w_m2 = settings.tracking_w_m2 * tracking + settings.deploy_wh_m2 * moving
+        self.lit: IntArray = np.flatnonzero(tracking & (site.dni_w_m2 > 0))
+        self.dni_w_m2 = site.dni_w_m2[self.lit]
+        self.loss_kw_m2 = surface_loss_kw_m2(site.temperature_c, wind_m_s, settings)[self.lit]
+
+    @cached_property
+    def _reader(self) -> MapReader:
+        return MapReader.at(self.site.sun[:, self.lit])
+
+    @cached_property
+    def _shares(self) -> FloatArray:
+        return self._reader.shares(self.dni_w_m2)
+
+    @property
+    def _reflected(self) -> float:
+        return self.settings.reflectance * self.settings.in_service_share
+
+    def area_m2(self, design: Design) -> float:
+        """The design's mirror area, or the given layout's."""
+        if self.given is None:
+            return design["field_area_m2"]
+        return len(self.given) * heliostat_m2(self.settings)
+
+    def _optics(self, design: Design) -> tuple[FloatArray, float]:
+        """The map of perfect mirrors, and the field's outline [m²]."""
+        if self.traced:
+            return self.traced[0][-1], self.traced[1]
+        target = receiver_of(self.settings, design).target
+        if self.given is not None:
+            return quick.given_field(self.mirrors, target, self.given_bytes), self.given_m2
+        count = design["field_area_m2"] / heliostat_m2(self.settings)
+        return quick.own_field(self.mirrors, target, count, self._shares)
+
+    def _incident_mw(self, area_m2: float, field_map: FloatArray) -> FloatArray:
+        return self._reader.read(field_map * (self._reflected * area_m2 / 1e6)) * self.dni_w_m2
+
+    def _heat_mw(self, receiver: Receiver, incident_mw: FloatArray) -> FloatArray:
+        limited_mw = np.zeros(HOURS_PER_YEAR)
+        limited_mw[self.lit] = receiver.limited_mw(incident_mw, self.loss_kw_m2)
+        return receiver.delivered_mw(limited_mw)
+
+    def field(self, design: Design) -> Field:
+        settings, area_m2 = self.settings, self.area_m2(design)
+        if area_m2 <= 0:
+            return Field(0.0, np.zeros(HOURS_PER_YEAR), 0.0, pump_mw=0.0, land_m2=0.0)
+        receiver, (field_map, inside_m2) = receiver_of(settings, design), self._optics(design)
+        return Field(
+            area_m2,
+            self._heat_mw(receiver, self._incident_mw(area_m2, field_map)) * (1e6 / area_m2),
+            rated_w_m2=receiver.rated_mw * 1e6 / area_m2,
+            pump_mw=receiver.pump_mw,
+            land_m2=inside_m2 * settings.land_factor + settings.other_land_m2,
+            pump_curve=settings.pump_curve,
+            own_mw=self.own_w_m2 * (area_m2 / 1e6),
+        )
+
+    def plain_heat_w_m2(self, rated_mw: float) -> FloatArray:
+        """By a constant efficiency, so that reading the inputs traces nothing."""
+        receiver = Receiver(self.settings, _PLAIN_MW, _PLAIN_RISE_M)
+        incident_mw = self.dni_w_m2 * (_PLAIN_EFFICIENCY * self._reflected * _PLAIN_M2 / 1e6)
+        return self._heat_mw(receiver, incident_mw) * (1e6 / _PLAIN_M2)
+
+    def direct_cost(self, design: Design, finance: TowerFinance) -> float:
+        if (area_m2 := self.area_m2(design)) <= 0:
+            return 0.0
+        receiver = receiver_of(self.settings, design)
+        built_m = receiver.rise_m + (self.mirrors.height_m - receiver.target.height_m) / 2
+        size = (receiver.area_m2 / _RECEIVER_COST_M2) ** finance.receiver_cost_exponent
+        tower = finance.tower_cost * math.exp(finance.tower_cost_growth_per_m * built_m)
+        return finance.field_cost_per_m2 * area_m2 + tower + finance.receiver_cost * size
+
+    def stages_wh_m2(self, design: Design) -> dict[str, float]:
+        stages = {"Sunlight": self.site.dni_w_m2.sum(), "Stow": self.dni_w_m2.sum()}
+        if (area_m2 := self.area_m2(design)) <= 0:
+            return stages
+        receiver, field_map = receiver_of(self.settings, design), self._optics(design)[0]
+        names = ("Cosine", "Shading", "Blocking", "Air", "Spillage")
+        maps = dict(zip(names, self.traced[0], strict=True)) if self.traced else {}
+        for name, left in (maps or {"Optics": field_map}).items():
+            stages[name] = self._reader.read(left) @ self.dni_w_m2
+        incident_mw = self._incident_mw(area_m2, field_map)
+        heats_mw = {
+            "Mirrors": incident_mw,
+            "Receiver": receiver.gain_mw(incident_mw, self.loss_kw_m2),
+            "Overload": receiver.limited_mw(incident_mw, self.loss_kw_m2),
+            "Start-up": self._heat_mw(receiver, incident_mw),
+        }
+        return stages | {name: heat.sum() * 1e6 / area_m2 for name, heat in heats_mw.items()}
+
+    def plain(self, rated_mw: float) -> Design:
+        size = rated_mw / _PLAIN_MW if self.given is None else self.area_m2({}) / _PLAIN_M2
+        return {
+            "field_area_m2": size * _PLAIN_M2,
+            "tower_height_m": _PLAIN_RISE_M * size**0.4,
+            "receiver_mw": size * _PLAIN_MW,
+        }
+
+    def figures(self, design: Design) -> dict[str, Any]:
+        area_m2 = self.area_m2(design)
+        model = "traced" if self.traced else "quick" if area_m2 > 0 else "none"
+        return {"field_area_m2": area_m2, "field_model": model}
+
+    def survey(self, design: Design) -> Survey:
+        target, points = receiver_of(self.settings, design).target, self.given
+        if points is None:
+            sky = Sky(self.site.sun[:, self.lit].T, self.dni_w_m2 / self.dni_w_m2.sum(), 0.0)
+            count = _count(self.settings, design)
+            points = laid_out(self.mirrors, target, count, sky.centres(_LAYOUT_SUNS))
+        else:
+            check_clearance(self.mirrors, target, points)
+        maps, each = traced_maps(self.mirrors, target, points, self._shares)
+        efficiency = (each * self.settings.reflectance).round(4)
+        suns = {"azimuth_deg": NODE_AZIMUTHS_DEG, "elevation_deg": NODE_ELEVATIONS_DEG}
+        left = {f"after_{name}": m.ravel().round(7) for name, m in zip(STAGES, maps, strict=True)}
+        return {
+            "layout": {"x_m": points[:, 0], "y_m": points[:, 1], "efficiency": efficiency},
+            "field_map": suns | left,
+        }
+
+    def surveyed(self, survey: Survey) -> Self:
+        maps = np.array([survey["field_map"][f"after_{name}"].reshape(SHAPE) for name in STAGES])
+        points = np.column_stack([survey["layout"]["x_m"], survey["layout"]["y_m"]])
+        exact = copy.copy(self)
+        exact._reader, exact.traced = self._reader, (maps, outline_m2(self.mirrors, points))
+        return exact
+
+    def notices(self) -> list[str]:
+        notices = []
+        if self.site.wind_m_s is None:
+            notices.append(
+                "The weather has no wind, so the receiver's loss and stow go by a steady "
+                f"{self.settings.assumed_wind_m_s:g} m/s (field.assumed_wind_m_s)."
+            )
+        if self.given is not None:
+            notices.append(
+                f"{LAYOUT} has {len(self.given):,} heliostats, which fix field_area_m2 at "
+                f"{self.area_m2({}):,.0f}, whatever a design or a range says."
+            )
+        return notices

@@ -1,0 +1,139 @@
+"""A molten-salt tower's settings. Defaults are those of NREL's System Advisor Model 2025.4.16.
+
+Its costs are in USD of 2022. Curves that SAM has no input for are fitted to its hourly outputs for
+that one component.
+"""
+
+from typing import Any
+
+from csp_moo.scenario.base import Section, key
+from csp_moo.scenario.finance import PlantFinance
+from csp_moo.scenario.plant import BlockSettings, CollectorSettings, Curve, StorageSettings
+from csp_moo.scenario.variables import Range, Variables
+
+
+def _inherited(model: type[Section], name: str, default: Any) -> Any:
+    """A shared key, with its limits and meaning, under another default."""
+    field = model.model_fields[name]
+    limits = {n: getattr(limit, n) for limit in field.metadata for n in _LIMITS if hasattr(limit, n)}
+    return key(default, str(field.description), **limits)
+
+
+_LIMITS = ("ge", "gt", "le", "lt")
+
+
+class TowerField(CollectorSettings):
+    """Heliostats all round a tower with a cylindrical receiver. Defaults are SAM's."""
+
+    pumps_follow_used_heat: bool = _inherited(CollectorSettings, "pumps_follow_used_heat", True)
+    availability: float = _inherited(CollectorSettings, "availability", 1)
+    layout_file: str | None = key(
+        None, "[A given field](tower.md#a-given-field), in metres from the tower; fixes the area."
+    )
+    heliostat_width_m: float = key(12.2, "Along its horizontal axis.", ge=1, le=30)
+    heliostat_height_m: float = key(12.2, "Across it.", ge=1, le=30)
+    mirror_share: float = key(0.97, "Of width x height; the field's area is mirror.", ge=0.1, le=1)
+    reflectance: float = key(0.9, "With soiling.", gt=0, le=1)
+    in_service_share: float = key(0.95, "Of the heliostats; a factor on the light.", gt=0, le=1)
+    slope_error_mrad: float = key(
+        1.53, "Of the surface on each axis, with tracking; the sun's width is added.", ge=0, le=20
+    )
+    attenuation_curve: Curve = key(
+        (0.006789, 0.1046, -0.017, 0.002845), "Share lost in the air; polynomial in the range in km."
+    )
+    stow_elevation_deg: float = key(8, "Under a lower sun the field is stowed.", ge=0, le=45)
+    stow_wind_m_s: float = key(15, "So it is in a stronger wind.", gt=0, le=200)
+    assumed_wind_m_s: float = key(3, "If the weather file has none; an assumption.", ge=0, le=50)
+    tracking_w_m2: float = key(0.381, "Drawn while the field tracks.", ge=0, le=100)
+    deploy_wh_m2: float = key(0.173, "Drawn to leave stow, and to return to it.", ge=0, le=100)
+    receiver_m2_per_mw: float = key(1087.7 / 669.9, "Surface for its rated heat.", ge=0.1, le=100)
+    receiver_aspect: float = key(1.209, "Its height over its diameter.", ge=0.1, le=10)
+    absorptance: float = key(0.94, "Of the receiver.", gt=0, le=1)
+    receiver_loss_kw_m2: float = key(21.53, "Heat loss in still air of 0 °C.", ge=0, le=1000)
+    receiver_loss_per_wind: float = key(1.224, "More kW/m² for each m/s.", ge=0, le=100)
+    receiver_loss_per_k: float = key(0.0516, "Fewer kW/m² for each °C of the air.", ge=0, le=1)
+    receiver_loss_share: float = key(0.0042, "Further loss, of the heat absorbed.", ge=0, le=0.9)
+    piping_loss_kw_per_m: float = key(
+        4.08, "Per metre of tower at 670 MW; grows with the root of the rating.", ge=0, le=1000
+    )
+    receiver_min_load: float = key(0.25, "Turndown, of the rated heat.", gt=0, le=0.9)
+    receiver_max_load: float = key(1.2, "Beyond it heliostats are defocused.", ge=1, le=10)
+    max_flux_kw_m2: float = key(1000, "Incident; so they are beyond this.", gt=0, le=1e5)
+    peak_to_mean_flux: float = key(1.25, "What aiming achieves; an assumption.", ge=1, le=10)
+    receiver_start_hours: float = key(0.5, "A start takes at least this long.", ge=0, le=10)
+    receiver_start_energy_hours: float = key(0.25, "And this much rated heat.", ge=0, le=10)
+    pump_share: float = key(0.00741, "Draw for friction, of the rated heat.", ge=0, le=1)
+    pump_share_per_m: float = key(2.71e-5, "The same to lift the salt by a metre.", ge=0, le=0.01)
+    pump_curve: Curve = key((0, 0.654, 0, 0.316), "Their polynomial in the receiver's load.")
+    land_factor: float = key(1, "Land, over the field's convex outline.", ge=1, le=100)
+    other_land_m2: float = key(182_109, "For the rest of the plant.", ge=0, le=1e9)
+
+
+class TowerBlock(BlockSettings):
+    """An air-cooled block, rated at 42 °C. Loads are shares of rated power, or of rated heat."""
+
+    rated_mw: float = _inherited(BlockSettings, "rated_mw", 115)
+    efficiency: float = _inherited(BlockSettings, "efficiency", 0.412)
+    min_load: float = _inherited(BlockSettings, "min_load", 0.122)
+    max_load: float = _inherited(BlockSettings, "max_load", 1.1)
+    max_heat_load: float = _inherited(BlockSettings, "max_heat_load", 1)
+    no_load_heat: float = _inherited(BlockSettings, "no_load_heat", 0.0975)
+    heat_per_load: float = _inherited(BlockSettings, "heat_per_load", 0.9025)
+    part_load_curve: Curve = key(
+        (0.37742, 2.0873, -2.65175, 1.18703),
+        "Relative efficiency as a polynomial in load; replaces the line in `solar_driven`.",
+    )
+    temperature_curve: Curve = key(
+        (0.990606, 0.00821267, -0.00019295),
+        "Factor on gross power, as a polynomial in the air temperature in °C.",
+    )
+    temperature_range_c: tuple[float, float] | None = key((20, 55), "Beyond it, that is held.")
+    pump_curve: Curve = key((0, 1), "Part-load polynomial of the store's pumps and the cooling.")
+    balance_of_plant_share: float = _inherited(BlockSettings, "balance_of_plant_share", 0.0029)
+    balance_of_plant_curve: Curve = key((0, 1), "Its part-load polynomial.")
+    cooling_share: float = _inherited(BlockSettings, "cooling_share", 0.0232)
+    fixed_consumption_share: float = _inherited(BlockSettings, "fixed_consumption_share", 0.0055)
+    start_energy_mwh: float = _inherited(BlockSettings, "start_energy_mwh", 139.6)
+    start_cost: float = _inherited(BlockSettings, "start_cost", 10_005)
+
+
+class TowerStorage(StorageSettings):
+    """Two tanks of the receiver's own salt. Loads are shares of the block's rated heat."""
+
+    charge_efficiency: float = _inherited(StorageSettings, "charge_efficiency", 1)
+    # SAM's tanks lose 0.031 % of their capacity an hour, however full; they are taken as half full.
+    loss_per_hour: float = _inherited(StorageSettings, "loss_per_hour", 0.00062)
+    max_charge_load: float = _inherited(StorageSettings, "max_charge_load", 100)
+    max_discharge_load: float = _inherited(StorageSettings, "max_discharge_load", 100)
+    pump_share: float = _inherited(StorageSettings, "pump_share", 0)
+
+
+class TowerFinance(PlantFinance):
+    """SAM's costs in USD of 2022, and the terms of finance. Rates are nominal, and shares."""
+
+    field_cost_per_m2: float = _inherited(PlantFinance, "field_cost_per_m2", 127 + 16)
+    storage_cost_per_mwh: float = _inherited(PlantFinance, "storage_cost_per_mwh", 22_000)
+    block_cost_per_mw: float = _inherited(PlantFinance, "block_cost_per_mw", 1_040_000 + 290_000)
+    other_direct_cost: float = _inherited(PlantFinance, "other_direct_cost", 0)
+    # 7 % contingency; on that, 13 % for EPC and owner, and 5 % sales tax on 80 %.
+    indirect_cost_share: float = _inherited(PlantFinance, "indirect_cost_share", 0.2519)
+    land_cost_per_m2: float = _inherited(PlantFinance, "land_cost_per_m2", 2.471)
+    # 66 for each net kW, of which SAM's plant has 101.7 for 115 gross.
+    fixed_cost_per_mw_year: float = _inherited(PlantFinance, "fixed_cost_per_mw_year", 58_346)
+    variable_cost_per_mwh: float = _inherited(PlantFinance, "variable_cost_per_mwh", 3.5)
+    administration_share: float = _inherited(PlantFinance, "administration_share", 0)
+    tower_cost: float = key(3e6, "Direct cost, before the growth with height.", ge=0, le=1e15)
+    tower_cost_growth_per_m: float = key(
+        0.0113, "It grows as exp(this x height up to the receiver).", ge=0, le=0.1
+    )
+    receiver_cost: float = key(103e6, "Direct cost of one of 1,571 m².", ge=0, le=1e15)
+    receiver_cost_exponent: float = key(0.7, "It grows with surface to this power.", gt=0, le=2)
+
+
+class TowerVariables(Variables):
+    """What the search may choose: `[lowest, highest]`, or one number to fix a variable."""
+
+    field_area_m2: Range = key((400_000, 2_600_000), "Mirror area.")
+    storage_mwh: Range = key((0, 5600), "Thermal capacity.")
+    tower_height_m: Range = key((120, 320), "From the mirrors' pivots to the receiver's centre.")
+    receiver_mw: Range = key((200, 1200), "Rated heat out.")
