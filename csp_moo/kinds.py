@@ -9,6 +9,7 @@ from csp_moo.scenario.base import Scenario
 
 _KINDS = {
     "trough": ("csp_moo.design", "plants.TroughScenario"),
+    "tower": ("csp_moo.design", "plants.TowerScenario"),
     "heliostats": ("csp_moo.heliostats", "settings.HeliostatScenario"),
     "wind": ("csp_moo.wind", "settings.WindScenario"),
     "aiming": ("csp_moo.aiming", "settings.AimingScenario"),

@@ -18,7 +18,7 @@ STORED = Path(__file__).with_name("format_1")
 WRONG = [None, "x", "", -1, 1e308, 10**400, True, [], ["x"], [[1]], {}, {"x": None}, float("nan")]
 
 
-@pytest.fixture(params=kinds.NAMES)
+@pytest.fixture(params=[name for name in kinds.NAMES if (STORED / name).is_dir()])
 def released(request, tmp_path):
     return Path(shutil.copytree(STORED / request.param, tmp_path / "released"))
 

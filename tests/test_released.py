@@ -15,7 +15,7 @@ from csp_moo import kinds, shipped
 STORED = Path(__file__).with_name("format_1")
 
 
-@pytest.fixture(params=kinds.NAMES)
+@pytest.fixture(params=[name for name in kinds.NAMES if (STORED / name).is_dir()])
 def folder(request, tmp_path):
     return Path(shutil.copytree(STORED / request.param, tmp_path / request.param))
 

@@ -66,8 +66,8 @@ class Case:
             raise InputError(
                 "block.part_load_curve should stay positive, with heat rising in load."
             )
-        plain = collector.plain(2 * scenario.block.rated_mw / scenario.block.efficiency)
-        delivering = np.flatnonzero(collector.field(plain).heat_w_m2.reshape(-1, 24).any(axis=0))
+        plain = collector.plain_heat_w_m2(2 * scenario.block.rated_mw / scenario.block.efficiency)
+        delivering = np.flatnonzero(plain.reshape(-1, 24).any(axis=0))
         if not len(delivering):
             raise InputError(
                 f"The site has no usable sun: with {site.dni_w_m2.sum() / 1000:,.0f} kWh/m² of DNI "

@@ -90,6 +90,7 @@ class Outcome:
             "capacity_factor_pct": _ratio(100 * net_mwh, block_mw * HOURS_PER_YEAR),
             "land_area_m2": plant.field.land_m2,
             "revenue_million": run.revenue / 1e6,
+            **plant.collector.figures(plant.design),
         }
 
     def equity_figures(self) -> Row:

@@ -5,8 +5,16 @@ from typing import Literal
 from csp_moo.design.settings import PlantScenario
 from csp_moo.plant.collector import Collector, Site
 from csp_moo.plant.given import GivenHeat
+from csp_moo.plant.tower import Tower
 from csp_moo.plant.trough import Trough
 from csp_moo.scenario.base import key, section
+from csp_moo.scenario.tower import (
+    TowerBlock,
+    TowerField,
+    TowerFinance,
+    TowerStorage,
+    TowerVariables,
+)
 from csp_moo.scenario.trough import ORIENTATION, TroughSettings, TroughVariables
 from csp_moo.scenario.variables import Ranges
 
@@ -41,3 +49,21 @@ class TroughScenario(PlantScenario):
         ]
         keys += ["weather.dni_scale", *(f"variables.{name}" for name in ORIENTATION)]
         return super().idle_keys() | dict.fromkeys(keys, "field.heat_file gives the heat")
+
+
+class TowerScenario(PlantScenario):
+    """A molten-salt tower under a tariff."""
+
+    kind: Literal["tower"] = key("tower", "The kind of study.")
+    variables: TowerVariables = section(TowerVariables)
+    field: TowerField = section(TowerField)
+    block: TowerBlock = section(TowerBlock)
+    storage: TowerStorage = section(TowerStorage)
+    finance: TowerFinance = section(TowerFinance)
+
+    def collector(self, site: Site) -> Collector:
+        return Tower(self.field, site)
+
+    def cost_inputs(self) -> dict[str, list[str]]:
+        own = {"Tower cost": ["finance.tower_cost"], "Receiver cost": ["finance.receiver_cost"]}
+        return super().cost_inputs() | own

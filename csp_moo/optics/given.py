@@ -30,10 +30,11 @@ def check_layout(mirrors: Mirrors, layout: bytes) -> float:
     distances_m, nearest = KDTree(points).query(points, k=2)
     first, side_m = distances_m[:, 1].argmin(), max(mirrors.width_m, mirrors.height_m)
     if distances_m[first, 1] < side_m - _ROUNDING_M:
+        one, two = map(_place, points[nearest[first]])
         raise InputError(
-            f"field.layout_file has heliostats at {' and '.join(map(_place, points[nearest[first]]))}"
-            f", which overlap: a mirror is {side_m:g} m across. Check that the unit is metres, and "
-            "field.heliostat_width_m and field.heliostat_height_m."
+            f"field.layout_file has heliostats at {one} and {two}, which overlap: a mirror is "
+            f"{side_m:g} m across. Check that the unit is metres, and field.heliostat_width_m and "
+            "field.heliostat_height_m."
         )
     check_clearance(mirrors, Target(0, 0, 0), points)
     return outline_m2(mirrors, points)

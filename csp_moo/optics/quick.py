@@ -80,7 +80,9 @@ def _reflected(aspect_step: int) -> FloatArray:
     sector = np.round(np.arctan2(*points.T) / (2 * np.pi) * _SECTORS).astype(int) % _SECTORS
     cell = np.clip(ring, 0, _TRACED_RINGS - 1) * _SECTORS + sector
     # A zone is two rings wide, so this smooths the zones away.
-    apart = np.minimum(np.arange(len(_RINGS)), _TRACED_RINGS - 1)[:, None] - np.arange(_TRACED_RINGS)
+    apart = np.minimum(np.arange(len(_RINGS)), _TRACED_RINGS - 1)[:, None] - np.arange(
+        _TRACED_RINGS
+    )
     smoothing = np.maximum(2 - np.abs(apart), 0)
 
     def pooled(values: FloatArray) -> FloatArray:

@@ -36,7 +36,9 @@ class MapReader:
         apart = np.arctan2(sun[0], sun[1])[:, None] - np.radians(AZIMUTHS_DEG)
         half = SHAPE[1] // 2
         waves = 1 + np.cos(half * apart) + 2 * sum(np.cos(k * apart) for k in range(1, half))
-        return cls(spline(np.maximum(elevation_deg, lowest_deg)) * fading[:, None], waves / SHAPE[1])
+        return cls(
+            spline(np.maximum(elevation_deg, lowest_deg)) * fading[:, None], waves / SHAPE[1]
+        )
 
     def read(self, values: FloatArray) -> FloatArray:
         """The map's value at each position."""

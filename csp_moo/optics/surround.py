@@ -50,7 +50,7 @@ class Target(NamedTuple):
 def traced(
     mirrors: Mirrors, target: Target, points: FloatArray, suns: FloatArray, weights: FloatArray
 ) -> FloatArray:
-    """The weighted share of DNI that a perfect mirror keeps after each of `STAGES`, by heliostat."""
+    """The weighted share of DNI that each perfect mirror keeps after each of `STAGES`."""
     radius_m = target.diameter_m / 2
     optics = Optics(
         half_width_m=mirrors.width_m / 2,
@@ -111,7 +111,8 @@ def _zone_step_m(mirrors: Mirrors, step_m: FloatArray) -> FloatArray:
 def places(mirrors: Mirrors, target: Target, count: float) -> FloatArray:
     """Staggered rings from the tower outwards, until they have this many places."""
     radius_m = max(INNER * target.rise_m, target.diameter_m / 2 + mirrors.diagonal_m)
-    gap_m, rings, drawn = _least_gap_m(mirrors), [], 0
+    gap_m, drawn = _least_gap_m(mirrors), 0
+    rings: list[FloatArray] = []
 
     def room(radius_m: float) -> int:
         return int(np.pi / np.arcsin(min(gap_m / (2 * radius_m), 1)))

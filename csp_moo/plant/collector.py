@@ -11,6 +11,7 @@ from csp_moo.arrays import FloatArray
 from csp_moo.scenario.variables import Design
 
 FOLLOW_WEATHER = ("field.heat_file",)  # the files that hold one year's sun
+Survey = dict[str, dict[str, FloatArray]]  # the columns of tables, by the tables' names
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,14 @@ class Collector(ABC):
     @abstractmethod
     def plain(self, rated_mw: float) -> Design:
         """Its variables in an ordinary field of this rated heat."""
+
+    def plain_heat_w_m2(self, rated_mw: float) -> FloatArray:
+        """Roughly that field's heat, to see in which hours there is any."""
+        return self.field(self.plain(rated_mw)).heat_w_m2
+
+    def figures(self, design: Design) -> dict[str, Any]:
+        """Its own columns in a design's row."""
+        return {}
 
     def unlike(self, design: Design) -> list[Design]:
         """Fields whose days differ most from that one's. Typical days must suit them too."""

@@ -26,7 +26,8 @@ def own_consumption_mw(
         return np.maximum(polynomial(curve or settings.pump_curve, load), 0) * (load > 0)
 
     load = gross_mw / block.rated_mw
-    field_pumps = field.pump_mw * part_load(pumped_heat_mw / field.rated_mw, field.pump_curve)
+    field_load = pumped_heat_mw / (field.rated_mw or np.inf)  # a plant may have no field
+    field_pumps = field.pump_mw * part_load(field_load, field.pump_curve)
     storage_pumps = storage.pump_share * part_load(discharge_mw / block.rated_heat_mw)
     balance = np.maximum(polynomial(settings.balance_of_plant_curve, load), 0)
     balance *= settings.balance_of_plant_share

@@ -65,7 +65,7 @@ class _Record(_Part):
     outlines: dict[str, Outline] = {}
 
 
-class _Trough(_Record):
+class _Plant(_Record):
     weather: _Weather
     tariff: _Tariff
     window_start_hour: int = Field(ge=0, lt=24)
@@ -94,7 +94,8 @@ class _Heliostats(_Wind):
 
 
 _OF_KIND: dict[str, type[_Record]] = {
-    "trough": _Trough,
+    "trough": _Plant,
+    "tower": _Plant,
     "heliostats": _Heliostats,
     "wind": _Wind,
     "aiming": _OnLand,

@@ -8,7 +8,7 @@ from csp_moo.arrays import HOURS_PER_YEAR
 from csp_moo.inputs.tables.numbers import is_number
 from csp_moo.results.tables import Content, StoredTable
 
-_TEXT = {"time", "stage", "mip_status", "layout", "controller"}
+_TEXT = {"time", "stage", "mip_status", "layout", "controller", "field_model"}
 _NEVER_EMPTY = re.compile(
     r"[xy]_m|.*_deg|.*_m2|.*_[mg]wh?|.*_m_s|split|npv_million|investment_million|.*efficiency"
     r"|generation|design|count|moves|time_s|row|column|group|typical_day|temperature_c|frequency"
@@ -83,7 +83,7 @@ def _row_counts(
         return int(found[1]) if found else 0
 
     yield "inputs", HOURS_PER_YEAR
-    if scenario.kind == "trough":
+    if scenario.kind in ("trough", "tower"):
         yield "front", sum(record["solver"]["statuses_on_front"].values())
         yield "evaluations", sum(record["solver"]["statuses_in_search"].values())
         yield "convergence", column("evaluations", "generation").nunique()

@@ -15,7 +15,9 @@ from csp_moo.scenario.variables import Range, Variables
 def _inherited(model: type[Section], name: str, default: Any) -> Any:
     """A shared key, with its limits and meaning, under another default."""
     field = model.model_fields[name]
-    limits = {n: getattr(limit, n) for limit in field.metadata for n in _LIMITS if hasattr(limit, n)}
+    limits = {
+        n: getattr(limit, n) for limit in field.metadata for n in _LIMITS if hasattr(limit, n)
+    }
     return key(default, str(field.description), **limits)
 
 
@@ -39,7 +41,8 @@ class TowerField(CollectorSettings):
         1.53, "Of the surface on each axis, with tracking; the sun's width is added.", ge=0, le=20
     )
     attenuation_curve: Curve = key(
-        (0.006789, 0.1046, -0.017, 0.002845), "Share lost in the air; polynomial in the range in km."
+        (0.006789, 0.1046, -0.017, 0.002845),
+        "Share lost in the air; polynomial in the range in km.",
     )
     stow_elevation_deg: float = key(8, "Under a lower sun the field is stowed.", ge=0, le=45)
     stow_wind_m_s: float = key(15, "So it is in a stronger wind.", gt=0, le=200)

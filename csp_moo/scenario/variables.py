@@ -42,6 +42,8 @@ GLOSSARY = {
     "azimuth_1_deg": Variable("Axis 1", "°", 1, -360, 360, period=180),
     "azimuth_2_deg": Variable("Axis 2", "°", 1, -360, 360, period=180),
     "split": Variable("Split", "share on axis 1", 2, 0, 1),
+    "tower_height_m": Variable("Tower", "m", 0, 20, 1000),
+    "receiver_mw": Variable("Receiver", "MW heat", 0, 1, 2e4),
     "block_mw": Variable("Block", "MW", 0, 0.01, 1e4),
 }
 
