@@ -20,7 +20,8 @@ from csp_moo.optics.surround import (
     Mirrors,
     Target,
     places,
-    places_per_m2,
+    rings,
+    SURPLUSES,
     traced_at,
 )
 
@@ -112,7 +113,9 @@ def own_field(
     caught = (reflected @ arriving[:, :, None])[:, :, 0]
     yields = caught @ shares[:, _FROM_SUN.T].reshape(-1, _SECTORS)
     ground_m2 = _SECTOR_AREAS * target.rise_m**2
-    room = ground_m2 * places_per_m2(mirrors, target.rise_m, _RINGS)
+    radii_m, counts = rings(*mirrors[:2], target, SURPLUSES[0] * count)
+    within = np.interp(_EDGES[1:] * target.rise_m, radii_m, counts.cumsum() - counts / 2, left=0)
+    room = np.diff(within, prepend=0) / _SECTORS
     filled = _filled(yields, room, count)
     by_sector = ((filled.T * (room / count)) @ caught).reshape(_SECTORS, *SHAPE)
     field_map = by_sector[_BY_SECTOR, :, _FROM_SUN].sum(axis=0).T

@@ -7,6 +7,7 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
+from csp_moo.jit import compiled
 from csp_moo.optics.field import Suns, survey
 from csp_moo.optics.mirror import Optics
 from csp_moo.optics.settings import MAX_HELIOSTATS
@@ -18,7 +19,7 @@ INNER = 0.75  # the first ring's radius, in tower heights
 # The radial stagger: a zone starts with places 1.8 widths apart, and ends when they have drifted
 # 1.3 times as far. The step to the next is 1.8 rings, since the stagger breaks there.
 _GAP, _DRIFT, _ZONE_STEPS = 1.8, 1.3, 1.8
-_SURPLUSES = (2.5, 1.2, 1.06)  # places in each round of choosing, for each heliostat
+SURPLUSES = (2.5, 1.2, 1.06)  # places in each round of choosing, for each heliostat
 
 
 class Mirrors(NamedTuple):
@@ -93,53 +94,40 @@ def traced_maps(
     return np.array(maps).T.reshape(len(STAGES), *SHAPE), each
 
 
-def _least_gap_m(mirrors: Mirrors) -> float:
-    return max(_GAP * mirrors.width_m, 1.001 * mirrors.diagonal_m)
+@compiled
+def rings(
+    width_m: float, height_m: float, target: Target, count: float
+) -> tuple[FloatArray, FloatArray]:
+    """The radii and the places of staggered rings from the tower outwards, until there are so many.
 
-
-def _ring_step_m(mirrors: Mirrors, heights: FloatArray, gap_m: FloatArray) -> FloatArray:
-    """Every second ring stands in line, and the beam must clear it. No two mirrors may touch."""
-    room_m = 1.001 * mirrors.diagonal_m
-    untouched_m = np.sqrt(np.maximum(room_m**2 - (gap_m / 2) ** 2, room_m**2 / 4))
-    return np.maximum(mirrors.height_m / 2 * np.hypot(heights, 1), untouched_m)
-
-
-def _zone_step_m(mirrors: Mirrors, step_m: FloatArray) -> FloatArray:
-    return np.maximum(_ZONE_STEPS * step_m, 1.001 * mirrors.diagonal_m)
+    Every second ring stands in line, and the beam must clear it. No two mirrors may touch.
+    """
+    room_m = 1.001 * math.hypot(width_m, height_m)
+    gap_m = max(_GAP * width_m, room_m)
+    radius_m = zone_m = max(INNER * target.rise_m, target.diameter_m / 2 + room_m)
+    radii_m, counts, drawn = [], [], 0.0
+    while drawn < count:
+        in_ring = np.floor(np.pi / np.arcsin(min(gap_m / (2 * zone_m), 1.0)))
+        radii_m.append(radius_m)
+        counts.append(in_ring)
+        drawn += in_ring
+        aside_m = 2 * radius_m * np.sin(np.pi / (2 * in_ring))
+        untouched_m = math.sqrt(max(room_m**2 - aside_m**2, room_m**2 / 4))
+        step_m = max(height_m / 2 * math.hypot(radius_m / target.rise_m, 1), untouched_m)
+        if radius_m + step_m > _DRIFT * zone_m:
+            radius_m = zone_m = radius_m + max(_ZONE_STEPS * step_m, room_m)
+        else:
+            radius_m += step_m
+    return np.array(radii_m), np.array(counts)
 
 
 def places(mirrors: Mirrors, target: Target, count: float) -> FloatArray:
-    """Staggered rings from the tower outwards, until they have this many places."""
-    radius_m = max(INNER * target.rise_m, target.diameter_m / 2 + mirrors.diagonal_m)
-    gap_m, drawn = _least_gap_m(mirrors), 0
-    rings: list[FloatArray] = []
-
-    def room(radius_m: float) -> int:
-        return int(np.pi / np.arcsin(min(gap_m / (2 * radius_m), 1)))
-
-    in_ring, zone_m = room(radius_m), radius_m
-    while drawn < count:
-        bearing = (np.arange(in_ring) + len(rings) % 2 / 2) * 2 * np.pi / in_ring
-        rings.append(radius_m * np.column_stack([np.sin(bearing), np.cos(bearing)]))
-        drawn += in_ring
-        apart_m = 4 * radius_m * np.sin(np.pi / (2 * in_ring))
-        step_m = _ring_step_m(mirrors, np.array(radius_m / target.rise_m), apart_m)
-        if radius_m + step_m > _DRIFT * zone_m:
-            radius_m = zone_m = radius_m + float(_zone_step_m(mirrors, step_m))
-            in_ring = room(radius_m)
-        else:
-            radius_m += float(step_m)
-    return np.vstack(rings).round(3)
-
-
-def places_per_m2(mirrors: Mirrors, rise_m: float, heights: FloatArray) -> FloatArray:
-    """The density of `places` so many tower heights out, with its zones smoothed away."""
-    gap_m = _least_gap_m(mirrors) * (1 + (_DRIFT - 1) * np.array([[0.2], [0.5], [0.8]]))
-    steps_m = _ring_step_m(mirrors, heights, gap_m)
-    step_m = steps_m[1]
-    empty_m = _zone_step_m(mirrors, step_m) - step_m
-    filled_m = 2 * (_DRIFT - 1) / (_DRIFT + 1) * heights * rise_m + step_m / 2
-    return (1 / (gap_m * steps_m)).mean(axis=0) * filled_m / (filled_m + empty_m)
+    """At least this many places on those rings."""
+    points = []
+    for ring, (radius_m, in_ring) in enumerate(zip(*rings(*mirrors[:2], target, count), strict=True)):
+        bearing = (np.arange(in_ring) + ring % 2 / 2) * 2 * np.pi / in_ring
+        points.append(radius_m * np.column_stack([np.sin(bearing), np.cos(bearing)]))
+    return np.vstack(points).round(3)
 
 
 def laid_out(mirrors: Mirrors, target: Target, count: int, suns: Suns) -> FloatArray:
@@ -149,8 +137,8 @@ def laid_out(mirrors: Mirrors, target: Target, count: int, suns: Suns) -> FloatA
             f"The field has {count:,} heliostats, and {MAX_HELIOSTATS:,} is the limit. Lower "
             "field_area_m2, or take larger heliostats."
         )
-    points = places(mirrors, target, _SURPLUSES[0] * count)
-    for surplus in (*_SURPLUSES[1:], 1):
+    points = places(mirrors, target, SURPLUSES[0] * count)
+    for surplus in (*SURPLUSES[1:], 1):
         yields = traced(mirrors, target, points, suns.vectors, suns.weights)[:, -1]
         # Rounded, so that of two mirror images the same one stays on every machine.
         best = np.argsort(-yields.round(9), kind="stable")[: math.ceil(surplus * count)]

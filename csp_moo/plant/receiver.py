@@ -40,7 +40,7 @@ class Receiver:
         """Its shape."""
         aspect = self.settings.receiver_aspect
         diameter_m = math.sqrt(self.area_m2 / (math.pi * aspect))
-        return Target(self.rise_m, diameter_m, aspect * diameter_m)
+        return Target(float(self.rise_m), diameter_m, aspect * diameter_m)
 
     @property
     def pump_mw(self) -> float:
