@@ -1,6 +1,7 @@
 """A scenario made ready: everything that scoring a design needs, and all that a worker is sent."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -17,7 +18,7 @@ from csp_moo.dispatch.windows import Windows
 from csp_moo.errors import InputError
 from csp_moo.inputs.prices.contract import Contract
 from csp_moo.plant.block import Block, CurvedBlock, part_load_table
-from csp_moo.plant.collector import Collector, Site
+from csp_moo.plant.collector import Collector, Site, Survey
 from csp_moo.plant.storage import Store
 from csp_moo.scenario.variables import Design
 
@@ -37,6 +38,7 @@ class Case:
     horizon: str
     labels: IntArray | None = None
     after: tuple[Contract, IntArray | None] | None = None  # those two, after the tariff's term
+    surveys: Mapping[str, Survey] = field(default_factory=dict)  # a search has none
 
     @property
     def price(self) -> FloatArray:
@@ -98,8 +100,33 @@ class Case:
 
     def plant(self, design: Design) -> Plant:
         """A design with its own settings, and its field through the year."""
-        own = self.changed(with_keys(self.scenario, design))
-        return Plant(design, own.scenario, own.collector, own.collector.field(design))
+        own = self._of(design)
+        key = own.collector.survey_key(design) if self.surveys else None
+        survey = self.surveys.get(key) if key else None
+        collector = own.collector.surveyed(survey) if survey else own.collector
+        return Plant(design, own.scenario, collector, collector.field(design), survey)
+
+    def _of(self, design: Design) -> Self:
+        return self.changed(with_keys(self.scenario, design))
+
+    def survey_key(self, design: Design) -> str | None:
+        """That of a design's survey, if it can have one."""
+        return self._of(design).collector.survey_key(design)
+
+    def survey(self, design: Design) -> Survey | None:
+        """A design's survey, which is made now unless it is known."""
+        if (key := self.survey_key(design)) is None:
+            return None
+        return self.surveys.get(key) or self._of(design).collector.survey(design)
+
+    def knowing(self, surveys: Iterable[tuple[Design, Survey | None]]) -> Self:
+        """The case in which these designs' fields are exact, even if its weather changes."""
+        found = {key: s for design, s in surveys if s and (key := self.survey_key(design))}
+        return replace(self, surveys={**self.surveys, **found}) if found else self
+
+    def surveyed(self, design: Design) -> Self:
+        """The same for one design, with its own survey."""
+        return self.knowing([(design, self.survey(design))])
 
     def with_typical_days(self, labels: IntArray | None = None) -> Self:
         """On these typical days, or on those that are found now. Each tariff has its own."""
@@ -112,7 +139,7 @@ class Case:
         """Cluster once for all designs, on an ordinary field and those most unlike it together."""
         middle = self._reference_plants[1]
         others = map(self.collector.field, self.collector.unlike(middle.design))
-        return self._cluster([field.heat_w_m2 for field in (middle.field, *others)], middle)
+        return self._cluster([own.heat_w_m2 for own in (middle.field, *others)], middle)
 
     def windows(self, horizon: str, plant: Plant) -> Windows:
         """The windows in which this plant is dispatched."""

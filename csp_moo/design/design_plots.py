@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from csp_moo.design.evaluation import Evaluation
 from csp_moo.errors import InputError, quoted
+from csp_moo.layout.plots import draw_layout
 from csp_moo.results.drawing import BLUE, GREEN, GREY, ORANGE, RED, axes, literal
 
 
@@ -106,6 +107,16 @@ def equity_cash_flow(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
     ax.plot(summed, color=GREEN, linewidth=2, label="The equity's discounted sum")
     ax.locator_params(axis="x", integer=True)
     ax.legend(ncols=5, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+    return ax
+
+
+def heliostats(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
+    """A tower's field, coloured by each heliostat's efficiency."""
+    layout = evaluation.layout
+    size_m = np.sqrt(2 * evaluation.field_area_m2 / len(layout))  # about a mirror's diagonal
+    values = 100 * layout["annual_efficiency"].to_numpy()
+    ax = draw_layout(ax, None, layout, values, "Annual efficiency [%]", size_m)
+    ax.plot(0, 0, "^", color=RED, markersize=7)
     return ax
 
 

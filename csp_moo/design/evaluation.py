@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.design import wording
+from csp_moo.design.layouts import layout_of
 from csp_moo.design.operation import Operation
 from csp_moo.design.outcome import Outcome, Row
 from csp_moo.design.prepare import Prepared
@@ -48,6 +49,11 @@ class Evaluation(Output):
     def hourly_for_energy(self) -> pd.DataFrame:
         """The same when run for energy."""
         return self._hours(self._outcome.for_energy)
+
+    @property
+    def layout(self) -> pd.DataFrame:
+        """A tower's heliostats: `x_m`, `y_m` and `annual_efficiency`."""
+        return layout_of(self._outcome.plant.survey)
 
     @property
     def cash_flow(self) -> pd.DataFrame:
@@ -129,6 +135,7 @@ class Evaluation(Output):
             "designs.csv": as_csv(pd.DataFrame([self.figures])),
             "hourly.csv": as_csv(self.hourly.reset_index()),
             "equity_cash_flow.csv": as_csv(self.equity_cash_flow.reset_index()),
+            **({"layout.csv": as_csv(self.layout)} if self._outcome.plant.survey else {}),
         }
 
     def __getattr__(self, name: str) -> Any:

@@ -12,10 +12,11 @@ from csp_moo.design import goals
 from csp_moo.design.case import Case
 from csp_moo.design.ends import design_space, polish_rows, polish_starts, rank
 from csp_moo.design.goals import signed_objectives
+from csp_moo.design.layouts import survey_tables
 from csp_moo.design.objectives import objective_of
 from csp_moo.design.outcome import Row
-from csp_moo.design.recommended import recommended
-from csp_moo.design.score import final_row, quick_row, search_row
+from csp_moo.design.recommended import best_row, recommended
+from csp_moo.design.score import final_row, front_row, quick_row, search_row, survey_lists
 from csp_moo.design.settings import PlantScenario, SearchSettings
 from csp_moo.errors import InputError
 from csp_moo.scenario.variables import Design
@@ -49,7 +50,7 @@ class _Log:
 
 
 def find_front(case: Case, runner: Runner) -> dict[str, pd.DataFrame]:
-    """The tables `front`, `evaluations` and `convergence`."""
+    """The tables `front`, `evaluations` and `convergence`, and any of layouts."""
     search, log = case.scenario.search, _Log(case.scenario.search)
     _search(case, runner, log)
     budget = search.polish_budget_share * search.population * search.generations
@@ -58,9 +59,8 @@ def find_front(case: Case, runner: Runner) -> dict[str, pd.DataFrame]:
 
     best = _feasible_front(case.scenario, evaluations)
     chosen = best.iloc[thin(signed_objectives(search, best), search.population)]
-    front = _solved_front(case, runner, chosen[list(case.scenario.ranges())].to_dict("records"))
-    return {
-        "front": front,
+    solved = _solved_front(case, runner, chosen[list(case.scenario.ranges())].to_dict("records"))
+    return solved | {
         "evaluations": evaluations,
         "convergence": _convergence(search, evaluations, signed_objectives(search, best)),
     }
@@ -76,7 +76,7 @@ def most_npv(case: Case, runner: Runner, tried: pd.DataFrame) -> Row:
     return runner.map(final_row, case, [best.astype(float).to_dict()])[0]
 
 
-def _solved_front(case: Case, runner: Runner, designs: list[Design]) -> pd.DataFrame:
+def _solved_front(case: Case, runner: Runner, designs: list[Design]) -> dict[str, pd.DataFrame]:
     """The final figures may differ from the search's, so the designs are judged again."""
     search, screened = case.scenario.search, case.scenario.dispatch.method == "screened"
 
@@ -89,17 +89,36 @@ def _solved_front(case: Case, runner: Runner, designs: list[Design]) -> pd.DataF
     in_part = screened and case.horizon == "year"
     by_milp = screened and not in_part
     with runner.stage("Solving the front (MILP)" if by_milp else "Scoring the front", len(designs)):
-        rows = runner.map(quick_row if in_part else final_row, case, designs)
-    while in_part:  # a better schedule can move the compromise to another design
-        best = recommended(search, judged(rows)).values()
-        waiting = sorted({int(row.name) for row in best if row["mip_status"] == "not_run"})
-        if not waiting:
+        rows = runner.map(quick_row if in_part else front_row, case, designs)
+    keys, final = [case.survey_key(design) for design in designs], set[int]()
+    while True:  # a better schedule or a real layout can make another design the best
+        front = judged(rows)
+        best = {int(row.name) for row in recommended(search, front).values()}
+        if not (waiting := sorted(i for i in best - final if in_part or keys[i])):
             break
-        with runner.stage("Solving the best (MILP)", len(waiting)):
+        case = _surveyed(case, runner, [designs[index] for index in waiting])
+        with runner.stage("Solving the best" + " (MILP)" * screened, len(waiting)):
             solved = runner.map(final_row, case, [designs[index] for index in waiting])
         for index, row in zip(waiting, solved, strict=True):
             rows[index] = row
-    return judged(rows).reset_index(drop=True)
+        final.update(waiting)
+    shown = {n: keys[index] for n, index in enumerate(front.index) if index in best}
+    surveys = {n: case.surveys[key] for n, key in shown.items() if key}
+    chosen = best_row(search, front, "compromise")
+    return {"front": front.reset_index(drop=True), **survey_tables(surveys, chosen)}
+
+
+def _surveyed(case: Case, runner: Runner, designs: list[Design]) -> Case:
+    by_key = {case.survey_key(design): design for design in designs}
+    if not (new := [design for key, design in by_key.items() if key and key not in case.surveys]):
+        return case
+    with runner.stage("Tracing the fields", len(new)):
+        found = runner.map(survey_lists, case, new)
+    surveys = (
+        {name: {c: np.array(values) for c, values in table.items()} for name, table in s.items()}
+        for s in found
+    )
+    return case.knowing(zip(new, surveys, strict=True))
 
 
 def _search(case: Case, runner: Runner, log: _Log) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from csp_moo.arrays import BoolArray
 from csp_moo.design.settings import PlantScenario
-from csp_moo.plant.collector import Collector, Field
+from csp_moo.plant.collector import Collector, Field, Survey
 from csp_moo.scenario.variables import Design
 
 
@@ -19,6 +19,7 @@ class Plant:
     scenario: PlantScenario
     collector: Collector
     field: Field
+    survey: Survey | None = None
 
     @cached_property
     def investment(self) -> float:

@@ -64,6 +64,10 @@ class TowerScenario(PlantScenario):
     def collector(self, site: Site) -> Collector:
         return Tower(self.field, site)
 
+    def ranges(self) -> Ranges:
+        fixed = ("field_area_m2",) if self.field.layout_file else ()
+        return {name: span for name, span in super().ranges().items() if name not in fixed}
+
     def cost_inputs(self) -> dict[str, list[str]]:
         own = {"Tower cost": ["finance.tower_cost"], "Receiver cost": ["finance.receiver_cost"]}
         return super().cost_inputs() | own

@@ -1,6 +1,7 @@
 """From a scenario to its inputs and its case."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -8,15 +9,16 @@ from csp_moo.arrays import FloatArray
 from csp_moo.design.case import Case
 from csp_moo.design.given import read_given
 from csp_moo.design.horizon import Verdict, decide
+from csp_moo.design.layouts import GivenLayout, read_layout, stored_surveys
 from csp_moo.design.settings import PlantScenario
 from csp_moo.inputs.hourly.quantities import Hourly
 from csp_moo.inputs.prices.quotes import follows_the_market
 from csp_moo.inputs.prices.tariff import Prices, hourly_prices
 from csp_moo.inputs.stored import identity, recall
 from csp_moo.inputs.weather.year import Weather, read_weather
-from csp_moo.plant.collector import Site
+from csp_moo.plant.collector import LAYOUT_FILE, Site, Survey
 from csp_moo.plant.ranges import block_notices
-from csp_moo.scenario.variables import PLANT_SECTIONS
+from csp_moo.scenario.variables import PLANT_SECTIONS, Design
 
 # The settings that each stored input depends on.
 WEATHER, PRICES = ("weather", "tariff.timezone"), ("tariff",)
@@ -35,6 +37,13 @@ class Prepared:
     given: dict[str, Hourly]
     case: Case
     verdict: Verdict | None = None
+    layout: GivenLayout | None = None
+    surveys: Sequence[tuple[Design, Survey]] = ()
+
+    @property
+    def built(self) -> Case:
+        """The case, knowing the layouts that a result's scenario carries."""
+        return self.case.knowing(self.surveys)
 
     @property
     def notices(self) -> list[str]:
@@ -45,6 +54,7 @@ class Prepared:
             *self.prices.notices,
             *block_notices(scenario.block, self.weather.temperature_c),
             *(text for hourly in self.given.values() for text in hourly.notices),
+            *(self.layout.notices if self.layout else ()),
             *self.case.collector.notices(),
             *scenario.currency_notices(),
             *scenario.idle_notices(),
@@ -91,11 +101,13 @@ def read_inputs(scenario: PlantScenario) -> Prepared:
     )
     given = read_given(scenario, weather)
     values = {key: hourly.values for key, hourly in given.items()}
+    if layout := read_layout(scenario):
+        values[LAYOUT_FILE] = layout.points
     site = site_of(weather, values)
     bare = scenario.detached()  # a worker needs the arrays once, and not the readers' classes
     after = prices.after.contract(tariff.after) if prices.after and tariff.after else None
     case = Case.of(bare, site, prices.contract(tariff), after)
-    return Prepared(weather, prices, given, case)
+    return Prepared(weather, prices, given, case, layout=layout, surveys=stored_surveys(scenario))
 
 
 def prepare(scenario: PlantScenario) -> Prepared:
@@ -107,6 +119,8 @@ def prepare(scenario: PlantScenario) -> Prepared:
         _recent[key] = _with_horizon(scenario, read_inputs(scenario))
         if len(_recent) > 16:
             del _recent[next(iter(_recent))]
+    if surveys := stored_surveys(scenario):
+        return replace(_recent[key], surveys=surveys)
     return _recent[key]
 
 

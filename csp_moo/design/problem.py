@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem
 from csp_moo.design import goals
 from csp_moo.design.ends import design_space
 from csp_moo.design.prepare import prepare
-from csp_moo.design.score import final_row, quick_row, search_row
+from csp_moo.design.score import front_row, quick_row, search_row
 from csp_moo.design.settings import PlantScenario
 from csp_moo.errors import InputError
 from csp_moo.scenario.variables import Design
@@ -46,7 +46,7 @@ class DesignProblem(Problem):
         """A row of `front.csv` for each row of `X`, in its order."""
         case = self._case
         by_dp = (case.scenario.dispatch.method, case.horizon) == ("screened", "year")
-        row = quick_row if by_dp else final_row
+        row = quick_row if by_dp else front_row
         return pd.DataFrame([row(case, design) for design in self._designs(X)])
 
     def _evaluate(self, X: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:

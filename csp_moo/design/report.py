@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from csp_moo.design import front_plots, wording
 from csp_moo.design.columns import FIGURES, YEAR_FIGURES, column_of
 from csp_moo.design.design import as_design
-from csp_moo.design.design_plots import draw_design, equity_cash_flow
+from csp_moo.design.design_plots import draw_design, equity_cash_flow, heliostats
 from csp_moo.design.evaluation import Evaluation
 from csp_moo.design.prepare import read_inputs
 from csp_moo.design.result import PlantResult
@@ -48,6 +48,7 @@ def sections(result: PlantResult) -> list[Block]:
         *_variables(result),
         Heading("Inside the recommended designs"),
         *_designs(years, titles),
+        *_layouts(years, titles),
         *_owners(titles[financed][0], years[financed]),
         Heading("Convergence"),
         Picture(
@@ -125,9 +126,34 @@ def _through_the_year(result: PlantResult, rows: Iterable[int]) -> dict[int, Eva
     scenario, prepared, years = result.scenario, read_inputs(result.scenario), {}
     for row in rows:
         design = as_design(result.front.iloc[row], scenario)
-        outcome = simulate(prepared.case, design, quick_method(scenario), "year")
+        outcome = simulate(prepared.built.surveyed(design), design, quick_method(scenario), "year")
         years[row] = Evaluation(scenario, prepared, outcome, design | outcome.figures)
     return years
+
+
+def _layouts(years: dict[int, Evaluation], titles: dict[int, list[str]]) -> list[Block]:
+    fields: dict[bytes, tuple[Evaluation, list[str]]] = {}  # designs may share one
+    for row, names in titles.items():
+        if (year := years[row]).figures.get("field_model") == "traced":
+            fields.setdefault(year.layout.to_numpy().tobytes(), (year, []))[1].extend(names)
+    if not fields:
+        return []
+    across = min(len(fields), 2)
+    down = -(-len(fields) // across)
+
+    def draw(figure: Figure) -> None:
+        for place, (year, names) in enumerate(fields.values(), 1):
+            ax = heliostats(year, figure.add_subplot(down, across, place))
+            sizes = f"{len(year.layout):,} heliostats, a tower of {year.tower_height_m:.0f} m"
+            ax.set_title(f"{', '.join(names)}\n{sizes}", size=10)
+
+    caption = "The triangle is the tower. Each layout is in layouts.csv, by its row of the front."
+    return [
+        Heading("The fields"),
+        "The figures of the recommended designs come from these layouts, traced mirror by mirror. "
+        "The search and the rest of the front go by a quick model: see field_model in front.csv.",
+        Picture(draw, (3 + 4 * across, 4.8 * down), caption, "layout.png"),
+    ]
 
 
 def _owners(title: str, year: Evaluation) -> list[Block]:

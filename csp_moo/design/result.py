@@ -9,6 +9,7 @@ from csp_moo.design import prepare, wording
 from csp_moo.design.columns import ALWAYS_STORED, COLUMNS, FIGURES
 from csp_moo.design.given import restore_given
 from csp_moo.design.horizon import Verdict
+from csp_moo.design.layouts import layout_of, restore_layouts
 from csp_moo.design.objectives import SHORT, column_named, objective_name
 from csp_moo.design.recommended import best_row, recommended
 from csp_moo.design.settings import PlantScenario
@@ -40,6 +41,11 @@ class PlantResult(Result[PlantScenario]):
     def evaluations(self) -> pd.DataFrame:
         """Every design tried."""
         return self.tables["evaluations"]
+
+    @property
+    def layout(self) -> pd.DataFrame:
+        """The heliostats of the compromise. Those of any other design are in its evaluation."""
+        return self.tables["layout"] if "layout" in self.tables else layout_of(None)
 
     def best(self, objective: str = "compromise") -> pd.Series:
         """The front's best row for an objective such as `npv` or `min COLUMN`, or `compromise`.
@@ -102,6 +108,7 @@ class PlantResult(Result[PlantScenario]):
         store(self.scenario, "weather", prepare.WEATHER, weather)
         store(self.scenario, f"prices {site['utc_offset']:g}", prepare.PRICES, prices)
         restore_given(self.scenario, self.record.get("given", {}), self.hourly_input)
+        restore_layouts(self.scenario, self.tables, self.record.get("layout_notices", []))
         for table in (self.front, self.evaluations):
             table["horizon"] = self.horizon
         if self.scenario.dispatch.horizon == "auto":

@@ -70,13 +70,28 @@ def search_row(case: Case, design: Design) -> Row:
     return design | outcome.project_figures() | outcome.proof()
 
 
-def final_outcome(case: Case, design: Design) -> tuple[Outcome, Row]:
-    """A design as it is reported: by the model of record, with the continuous year beside it."""
+def _solved(case: Case, design: Design) -> tuple[Outcome, Row]:
     method = case.scenario.dispatch.method
     outcome = simulate(case, design, "milp" if method == "screened" else method, case.horizon)
     return outcome, design | _with_year(case, design, outcome.figures)
 
 
+def front_row(case: Case, design: Design) -> Row:
+    """A row of `front.csv` by the dispatch of record, with the field as the search had it."""
+    return _solved(case, design)[1]
+
+
+def final_outcome(case: Case, design: Design) -> tuple[Outcome, Row]:
+    """A design as it is reported: by the models of record, with the continuous year beside it."""
+    return _solved(case.surveyed(design), design)
+
+
+def survey_lists(case: Case, design: Design) -> dict[str, dict[str, list[float]]]:
+    """A design's survey, as plain data."""
+    tables = (case.survey(design) or {}).items()
+    return {name: {c: values.tolist() for c, values in table.items()} for name, table in tables}
+
+
 def final_row(case: Case, design: Design) -> Row:
-    """A row of `front.csv`."""
+    """The row of a recommended or given design."""
     return final_outcome(case, design)[1]

@@ -13,6 +13,7 @@ from csp_moo.design.design import as_design
 from csp_moo.design.design_table import read_designs
 from csp_moo.design.evaluation import Evaluation
 from csp_moo.design.given import FILES, summaries
+from csp_moo.design.layouts import GIVEN, layout_of
 from csp_moo.design.prepare import Prepared, prepare
 from csp_moo.design.recommended import bound_notices, error_notices, loss_notices, recommended
 from csp_moo.design.result import PlantResult
@@ -60,6 +61,8 @@ def run(scenario: PlantScenario, runner: Runner) -> PlantResult:
             "statuses_on_front": front["mip_status"].value_counts().to_dict(),
         },
     }
+    if prepared.layout:
+        tables[GIVEN], record["layout_notices"] = prepared.layout.table(), prepared.layout.notices
     return PlantResult(scenario.detached(), tables, record)
 
 
@@ -83,7 +86,7 @@ def _inputs_table(prepared: Prepared) -> pd.DataFrame:
 def evaluate(scenario: PlantScenario, design: Any) -> Evaluation:
     """Score one design, as it would stand on the front."""
     prepared, checked = prepare(scenario), as_design(design, scenario)
-    return Evaluation(scenario, prepared, *final_outcome(prepared.case, checked))
+    return Evaluation(scenario, prepared, *final_outcome(prepared.built, checked))
 
 
 def evaluate_file(scenario: PlantScenario, path: Path | None, runner: Runner) -> Answer:
@@ -92,8 +95,11 @@ def evaluate_file(scenario: PlantScenario, path: Path | None, runner: Runner) ->
         raise InputError("Give the designs with --designs FILE, or fix every variable.")
     designs = read_designs(path, scenario) if path else [as_design({}, scenario)]
     prepared = prepare(scenario)
+    case, layout = prepared.built, {}
     with runner.stage("Scoring", len(designs)):
-        rows = runner.map(final_row, prepared.case, designs)
+        if len(designs) == 1 and (survey := case.survey(designs[0])):
+            case, layout = case.knowing([(designs[0], survey)]), {"layout": layout_of(survey)}
+        rows = runner.map(final_row, case, designs)
     table = pd.DataFrame(rows)
     notices = prepared.notices + wording.figure_notices(table, prepared.case)
     notices += error_notices({f"Design {i}": row for i, row in enumerate(rows, 1)})
@@ -104,7 +110,7 @@ def evaluate_file(scenario: PlantScenario, path: Path | None, runner: Runner) ->
         wording.method(scenario, prepared.case.horizon),
         *wording.caveats(scenario),
     ]
-    return Answer(blocks, rows, notices, {"designs": table})
+    return Answer(blocks, rows, notices, {"designs": table, **layout})
 
 
 def _grid(scenario: PlantScenario, rows: list[dict[str, Any]]) -> Grid:

@@ -33,11 +33,16 @@ def store(scenario: Scenario, what: str, keys: tuple[str, ...], value: object) -
     scenario.stored[_key(scenario, what, keys)] = value
 
 
+def recalled(scenario: Scenario, what: str, keys: tuple[str, ...]) -> Any:
+    """The attached input, or None."""
+    return scenario.stored.get(_key(scenario, what, keys))
+
+
 def recall(
     scenario: Scenario, what: str, keys: tuple[str, ...], read: Callable[[], Value]
 ) -> Value:
     """The attached input, or else what `read` makes of the files in the first of `keys`."""
-    if (stored := scenario.stored.get(_key(scenario, what, keys))) is not None:
+    if (stored := recalled(scenario, what, keys)) is not None:
         return stored
     for key, file in file_keys(scenario.model_dump(include={keys[0].split(".")[0]})):
         if (known := scenario.stored.get(_hash_key(file))) and known != _hash(key, file):

@@ -14,11 +14,16 @@ from csp_moo.results.drawing import COLOURS, GREY, axes
 
 
 def draw_layout(
-    ax: Axes | None, land: Land, layout: pd.DataFrame, values: FloatArray, label: str, size_m: float
+    ax: Axes | None,
+    land: Land | None,
+    layout: pd.DataFrame,
+    values: FloatArray,
+    label: str,
+    size_m: float,
 ) -> Axes:
-    """The land, and on it a disc of this diameter for each point, coloured by its value."""
+    """Any land, and on it a disc of this diameter for each point, coloured by its value."""
     ax = axes(ax, "East [m]", "North [m]", grid=False)
-    for polygon in shapely.get_parts(land.shape):
+    for polygon in shapely.get_parts(land.shape) if land else ():
         rings = map(
             shapely.get_coordinates, shapely.get_rings(shapely.geometry.polygon.orient(polygon))
         )

@@ -17,11 +17,11 @@ from csp_moo.optics.sun_map import AZIMUTHS_DEG, NODES, SHAPE
 from csp_moo.optics.surround import (
     INNER,
     SUN_RAD,
+    SURPLUSES,
     Mirrors,
     Target,
     places,
     rings,
-    SURPLUSES,
     traced_at,
 )
 

@@ -124,7 +124,9 @@ def rings(
 def places(mirrors: Mirrors, target: Target, count: float) -> FloatArray:
     """At least this many places on those rings."""
     points = []
-    for ring, (radius_m, in_ring) in enumerate(zip(*rings(*mirrors[:2], target, count), strict=True)):
+    for ring, (radius_m, in_ring) in enumerate(
+        zip(*rings(*mirrors[:2], target, count), strict=True)
+    ):
         bearing = (np.arange(in_ring) + ring % 2 / 2) * 2 * np.pi / in_ring
         points.append(radius_m * np.column_stack([np.sin(bearing), np.cos(bearing)]))
     return np.vstack(points).round(3)

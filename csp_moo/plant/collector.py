@@ -11,6 +11,7 @@ from csp_moo.arrays import FloatArray
 from csp_moo.scenario.variables import Design
 
 FOLLOW_WEATHER = ("field.heat_file",)  # the files that hold one year's sun
+LAYOUT_FILE = "field.layout_file"
 Survey = dict[str, dict[str, FloatArray]]  # the columns of tables, by the tables' names
 
 
@@ -97,6 +98,18 @@ class Collector(ABC):
     def figures(self, design: Design) -> dict[str, Any]:
         """Its own columns in a design's row."""
         return {}
+
+    def survey_key(self, design: Design) -> str | None:
+        """Equal for designs that share a survey. None if `field` is exact without one."""
+        return None
+
+    def survey(self, design: Design) -> Survey:
+        """What is too slow for a search: a design's `layout`, and its `field_map` of the sky."""
+        raise NotImplementedError
+
+    def surveyed(self, survey: Survey) -> Self:
+        """The collector for that design alone, which holds in any weather."""
+        raise NotImplementedError
 
     def unlike(self, design: Design) -> list[Design]:
         """Fields whose days differ most from that one's. Typical days must suit them too."""

@@ -1,29 +1,30 @@
 """Heat from heliostats all round a tower with a molten-salt receiver."""
 
 import copy
+import hashlib
 import math
-from collections.abc import Hashable
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray, IntArray
+from csp_moo.errors import InputError
 from csp_moo.optics import quick
 from csp_moo.optics.given import check_clearance, check_layout
 from csp_moo.optics.sky import Sky
 from csp_moo.optics.sun_map import NODE_AZIMUTHS_DEG, NODE_ELEVATIONS_DEG, SHAPE, MapReader
-from csp_moo.optics.surround import STAGES, Mirrors, laid_out, outline_m2, traced_maps
-from csp_moo.plant.collector import Collector, Field, Site, Survey
+from csp_moo.optics.surround import STAGES, Mirrors, Target, laid_out, outline_m2, traced_maps
+from csp_moo.plant.collector import LAYOUT_FILE, Collector, Field, Site, Survey
 from csp_moo.plant.receiver import Receiver, surface_loss_kw_m2
 from csp_moo.scenario.tower import TowerField, TowerFinance
 from csp_moo.scenario.variables import Design
 
-LAYOUT = "field.layout_file"
 _LAYOUT_SUNS = 16
 _RECEIVER_COST_M2 = 1571
 # SAM's default plant, from which ordinary ones are scaled.
 _PLAIN_MW, _PLAIN_M2, _PLAIN_RISE_M, _PLAIN_EFFICIENCY = 670, 1_348_000, 194, 0.6
+_recent: dict[tuple[str | None, bytes], Survey] = {}  # for sliders and loops
 
 
 def mirrors_of(field: TowerField) -> Mirrors:
@@ -46,21 +47,12 @@ def _count(field: TowerField, design: Design) -> int:
     return max(round(design["field_area_m2"] / heliostat_m2(field)), 1)
 
 
-def geometry(field: TowerField, design: Design) -> Hashable | None:
-    """All of a design that its layout and its trace depend on; None if it has no field."""
-    if not field.layout_file and design["field_area_m2"] <= 0:
-        return None
-    # A table that a spreadsheet has saved has lost the last digits.
-    target = tuple(f"{size_m:.7g}" for size_m in receiver_of(field, design).target)
-    return mirrors_of(field), target, field.layout_file or _count(field, design)
-
-
 class Tower(Collector):
     """A surround field by the quick model, or by one design's traced layout."""
 
     def __init__(self, settings: TowerField, site: Site) -> None:
         self.settings, self.site, self.mirrors = settings, site, mirrors_of(settings)
-        self.given = site.given[LAYOUT] if settings.layout_file else None
+        self.given = site.given[LAYOUT_FILE] if settings.layout_file else None
         self.given_bytes = b"" if self.given is None else self.given.tobytes()
         self.given_m2 = check_layout(self.mirrors, self.given_bytes) if self.given_bytes else 0.0
         self.traced: tuple[FloatArray, float] | None = None  # the maps, and the outline
@@ -173,8 +165,34 @@ class Tower(Collector):
         model = "traced" if self.traced else "quick" if area_m2 > 0 else "none"
         return {"field_area_m2": area_m2, "field_model": model}
 
+    def survey_key(self, design: Design) -> str | None:
+        field = self.settings
+        if not field.traced or self.area_m2(design) <= 0:
+            return None
+        # A table that a spreadsheet has saved has lost the last digits.
+        target = [f"{size_m:.7g}" for size_m in receiver_of(field, design).target]
+        places = hashlib.sha256(self.given_bytes).hexdigest() if self.given_bytes else None
+        stow = field.stow_elevation_deg, field.stow_wind_m_s, field.assumed_wind_m_s
+        optics = self.mirrors, field.reflectance, target, places or _count(field, design)
+        return repr((optics, [float(limit) for limit in stow]))
+
     def survey(self, design: Design) -> Survey:
-        target, points = receiver_of(self.settings, design).target, self.given
+        key = self.survey_key(design), self._shares.tobytes()
+        if key not in _recent:
+            _recent[key] = self._survey(design)
+            if len(_recent) > 16:
+                del _recent[next(iter(_recent))]
+        return _recent[key]
+
+    def _survey(self, design: Design) -> Survey:
+        # Rounded as in the key, so that designs which share a survey would each give the same.
+        exact, points = receiver_of(self.settings, design).target, self.given
+        target = Target(*(float(f"{size_m:.7g}") for size_m in exact))
+        if target.rise_m < (least_m := target.height_m / 2 + self.mirrors.height_m):
+            raise InputError(
+                f"A receiver of {design['receiver_mw']:,.0f} MW is {target.height_m:.3g} m high, "
+                f"and does not clear the mirrors. Raise tower_height_m to over {least_m:.3g}."
+            )
         if points is None:
             sky = Sky(self.site.sun[:, self.lit].T, self.dni_w_m2 / self.dni_w_m2.sum(), 0.0)
             count = _count(self.settings, design)
@@ -186,7 +204,7 @@ class Tower(Collector):
         suns = {"azimuth_deg": NODE_AZIMUTHS_DEG, "elevation_deg": NODE_ELEVATIONS_DEG}
         left = {f"after_{name}": m.ravel().round(7) for name, m in zip(STAGES, maps, strict=True)}
         return {
-            "layout": {"x_m": points[:, 0], "y_m": points[:, 1], "efficiency": efficiency},
+            "layout": {"x_m": points[:, 0], "y_m": points[:, 1], "annual_efficiency": efficiency},
             "field_map": suns | left,
         }
 
@@ -206,7 +224,7 @@ class Tower(Collector):
             )
         if self.given is not None:
             notices.append(
-                f"{LAYOUT} has {len(self.given):,} heliostats, which fix field_area_m2 at "
+                f"{LAYOUT_FILE} has {len(self.given):,} heliostats, which fix field_area_m2 at "
                 f"{self.area_m2({}):,.0f}, whatever a design or a range says."
             )
         return notices

@@ -71,6 +71,7 @@ class _Plant(_Record):
     window_start_hour: int = Field(ge=0, lt=24)
     solver: _Solver
     horizon: _Horizon | None = None
+    layout_notices: list[str] = []
 
 
 class _OnLand(_Record):

@@ -32,6 +32,7 @@ class TowerField(CollectorSettings):
     layout_file: str | None = key(
         None, "[A given field](tower.md#a-given-field), in metres from the tower; fixes the area."
     )
+    traced: bool = key(True, "Lay out and trace recommended and given designs; takes seconds.")
     heliostat_width_m: float = key(12.2, "Along its horizontal axis.", ge=1, le=30)
     heliostat_height_m: float = key(12.2, "Across it.", ge=1, le=30)
     mirror_share: float = key(0.97, "Of width x height; the field's area is mirror.", ge=0.1, le=1)

@@ -1,6 +1,7 @@
 """Tariffs side by side."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -60,9 +61,9 @@ def compare(
         }
 
         prepared = {name: prepare(result.scenario) for name, result in results.items()}
-        cases = {name: read.case for name, read in prepared.items()}
         best = {name: design_of_most_npv(result, batch) for name, result in results.items()}
         designs = {name: as_design(row, results[name].scenario) for name, (row, _) in best.items()}
+        cases = {name: read.built.surveyed(designs[name]) for name, read in prepared.items()}
         market = _market([read.prices for read in prepared.values()])
         rows = [
             {
@@ -105,7 +106,8 @@ def _npv_under(paid: Case, built: Case, design: Design) -> float:
     """NaN where the design is of another kind of plant."""
     if type(paid.collector) is not type(built.collector):
         return np.nan
-    return npv_million(paid, design, paid.horizon)
+    # The layout is the one that was built, unless the other scenario has other mirrors.
+    return npv_million(replace(paid, surveys=built.surveys).surveyed(design), design, paid.horizon)
 
 
 def _market(prices: list[Prices]) -> FloatArray | None:

@@ -2,20 +2,24 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from csp_moo.design.prepare import read_inputs
+from csp_moo.design.case import Case
+from csp_moo.design.prepare import Prepared, read_inputs
 from csp_moo.design.score import quick_figures
+from csp_moo.design.settings import PlantScenario
 from csp_moo.errors import InputError
 from csp_moo.inputs.tables.text import data_files
 from csp_moo.inputs.weather.year import Weather
 from csp_moo.opening import Source, as_scenario
 from csp_moo.plant.collector import FOLLOW_WEATHER
 from csp_moo.scenario.keys import file_keys
+from csp_moo.scenario.variables import Design
 from csp_moo.studies.batch import Batch, as_plant, distinct, given_designs
 from csp_moo.studies.outputs import Risk, figures_at_risk
 
@@ -44,20 +48,23 @@ def risk(
     yearly = scenario.updated({"dispatch.horizon": "year"})
     variants = [yearly.updated({"weather.file": file}) for file in files]
     chosen = {} if designs is None else given_designs(designs, scenario)
+    built = scenario
     with batch:
         batch.begin([scenario, *variants] if designs is None else variants, "risk", chosen)
         if designs is None:
-            best = batch.result(scenario, scenario.name).highlights()
+            result = batch.result(scenario, scenario.name)
+            best, built = result.highlights(), result.scenario
             chosen = dict(zip(best, given_designs(best.values(), scenario).values(), strict=True))
 
         names = distinct(Path(file).stem for file in files)
         read = {name: read_inputs(variant) for name, variant in zip(names, variants, strict=True)}
+        cases = _as_built(built, read, list(chosen.values()))
         signs = figures_at_risk(scenario)
         rows = {
             (title, name): {"annual_dni_kwh_m2": year.weather.dni_w_m2.sum() / 1000}
             | {
                 key: value
-                for key, value in quick_figures(year.case, design).items()
+                for key, value in quick_figures(cases[name], design).items()
                 if key in signs
             }
             for title, design in chosen.items()
@@ -85,10 +92,30 @@ def _files(sources: Iterable[str | os.PathLike[str]]) -> list[str]:
     return files
 
 
+def _as_built(
+    scenario: PlantScenario, years: dict[str, Prepared], designs: list[Design]
+) -> dict[str, Case]:
+    """A field is laid out once for each site: in the scenario's own weather, or the first year."""
+    homes = list(years.values())
+    if not any(map(homes[0].case.survey_key, designs)):
+        return {name: year.case for name, year in years.items()}
+    with suppress(InputError):  # given designs need no weather but the years'
+        homes.insert(0, read_inputs(scenario))
+    cases = {}
+    for name, year in years.items():
+        home = next(home for home in homes if _one_site([home.weather, year.weather]))
+        cases[name] = year.case.knowing((d, home.built.survey(d)) for d in designs)
+    return cases
+
+
+def _one_site(years: Iterable[Weather]) -> bool:
+    sites = np.array([(year.latitude, year.longitude) for year in years])
+    return bool(np.ptp(sites, axis=0).max() <= _ONE_SITE_DEG)
+
+
 def _doubt(years: dict[str, Weather]) -> str | None:
     """Why these files are no sample of one site's years, if they are not."""
-    sites = np.array([(year.latitude, year.longitude) for year in years.values()])
-    if np.ptp(sites, axis=0).max() > _ONE_SITE_DEG:
+    if not _one_site(years.values()):
         return "the files are of different sites"
     if len({year.dni_w_m2.tobytes() for year in years.values()}) < len(years):
         return "two of the files hold the same year"

@@ -48,7 +48,8 @@ def sensitivity(
             notices += bound_notices(scenario, {"Most NPV": design})
         design, prepared = as_design(design, scenario), prepare(scenario)
 
-        case = prepared.case.changed(with_keys(prepared.case.scenario, design))
+        built = prepared.built.surveyed(design)
+        case = built.changed(with_keys(built.scenario, design))
         sizes = {name: value for name, value in design.items() if not is_key(name)}
         rows = {}
         for name in ("Prices", "DNI", *case.scenario.cost_inputs()):
@@ -61,7 +62,7 @@ def sensitivity(
         table = pd.DataFrame(rows).T.rename_axis("input")
         swing = (table["npv_million_high"] - table["npv_million_low"]).abs()
         table = table.loc[swing.sort_values(ascending=False).index]
-        figures = quick_row(prepared.case, design)
+        figures = quick_row(built, design)
         notices = [*prepared.notices, *notices, *error_notices({"The design": figures})]
         found = Sensitivity(scenario, figures, change_pct, table, list(dict.fromkeys(notices)))
         batch.finish(found)
