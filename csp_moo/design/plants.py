@@ -20,7 +20,7 @@ from csp_moo.scenario.variables import Ranges
 
 # All that a user's own collector takes from the trough's settings.
 _BESIDE_GIVEN_HEAT = ("pump", "availability", "land", "heat_", "rated_heat")
-_RATING = ("optical_eff", "cleanliness", "fluid_", "receiver_", "piping_", "rated_")
+_RATING = ("optical_eff", "cleanliness", "fluid_", "receiver_", "convec", "wind_", "piping_", "rated_")
 _LAND = ("row_spacing_m", "aperture_width_m")
 
 
@@ -40,7 +40,7 @@ class TroughScenario(PlantScenario):
 
     def idle_keys(self) -> dict[str, str]:
         if not self.field.heat_file:
-            return super().idle_keys()
+            return super().idle_keys() | self.field.idle_keys()
         # These still set the land and the pumps' rating, but a search of them would mislead.
         in_part = (*_LAND, *(() if self.field.rated_heat_w_m2 else _RATING))
         used = _BESIDE_GIVEN_HEAT if self.variables.field else (*_BESIDE_GIVEN_HEAT, *in_part)

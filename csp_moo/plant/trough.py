@@ -1,48 +1,26 @@
 """Heat from a field of parabolic troughs on horizontal axes (Vogelsang, 2014)."""
 
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from csp_moo.arrays import FloatArray, IntArray
 from csp_moo.errors import InputError
-from csp_moo.jit import compiled
 from csp_moo.plant.collector import Collector, Field, Site
-from csp_moo.plant.curves import first_zero, polynomial
+from csp_moo.plant.trough_heat import (
+    Mass,
+    after_warm_up,
+    convection_w_m2_k,
+    heat_loss_w_m2,
+    through_mass,
+)
+from csp_moo.plant.trough_optics import optical_efficiency, tracked
 from csp_moo.scenario.trough import ORIENTATION, TroughSettings
 from csp_moo.scenario.variables import Design
 
 _HOTTEST_OIL_C = 400
-
-
-def optical_efficiency(sun: FloatArray, azimuth_deg: float, field: TroughSettings) -> FloatArray:
-    """Share of the DNI that the absorber takes up [-].
-
-    Parameters
-    ----------
-    sun : unit vectors towards a sun above the horizon, as rows east, north and up [-]
-    azimuth_deg : of the axis; 0 is north-south, 45 is northeast-southwest [°]
-    """
-    azimuth = np.radians(azimuth_deg)
-    sin_incidence = np.minimum(np.abs(sun[0] * np.sin(azimuth) + sun[1] * np.cos(azimuth)), 1)
-    cos_incidence = np.maximum(np.sqrt(1 - sin_incidence**2), 1e-9)
-    cos_tracking = sun[2] / cos_incidence
-
-    incidence_deg = np.degrees(np.arcsin(sin_incidence))
-    incidence = polynomial(field.incidence_curve, incidence_deg)
-    incidence[incidence_deg > first_zero(field.incidence_curve)] = 0  # a fit may rise again there
-    end = 1 - field.focal_length_m / field.collector_length_m * sin_incidence / cos_incidence
-    shade = np.minimum(1, field.row_spacing_m / field.aperture_width_m * cos_tracking)
-    peak = field.optical_efficiency * field.cleanliness
-    return peak * np.maximum(incidence, 0) * np.maximum(end, 0) * shade
-
-
-def heat_loss_w_m2(temperature_c: FloatArray, field: TroughSettings) -> FloatArray:
-    """Heat that receivers and piping lose to the air, per aperture [W/m²]."""
-    difference_k = field.fluid_temperature_c - temperature_c
-    piping = field.piping_loss_w_m2 * polynomial(field.piping_loss_curve, difference_k)
-    return np.maximum(field.receiver_loss_w_m2_k2 * difference_k**2 + piping, 0)
 
 
 def rated_heat_w_m2(field: TroughSettings) -> float:
@@ -53,18 +31,13 @@ def rated_heat_w_m2(field: TroughSettings) -> float:
     return absorbed - float(heat_loss_w_m2(np.array(field.rated_air_temperature_c), field))
 
 
-@compiled
-def after_warm_up(gain_w_m2: FloatArray, cooling_w_m2: float, max_debt_wh_m2: float) -> FloatArray:
-    """Heat delivered once the field has made up what it lost while idle [W/m²]."""
-    delivered = np.zeros(len(gain_w_m2))
-    debt = max_debt_wh_m2
-    for hour, gain in enumerate(gain_w_m2):
-        if gain > debt:
-            delivered[hour] = gain - debt
-            debt = 0.0
-        else:
-            debt = min(debt + cooling_w_m2, max_debt_wh_m2)
-    return delivered
+class Hours(NamedTuple):
+    """One orientation's year, per aperture. The pumps carry `heat_w_m2` of `gained_w_m2`."""
+
+    absorbed_w_m2: FloatArray
+    gained_w_m2: FloatArray
+    heat_w_m2: FloatArray
+    own_w_m2: FloatArray | None
 
 
 @dataclass(frozen=True)
@@ -72,36 +45,62 @@ class FieldYear:
     """A field under one year of weather, with all that orientation does not change worked out."""
 
     settings: TroughSettings
+    site: Site
     sunny_hours: IntArray
     sun: FloatArray
     dni_w_m2: FloatArray
-    loss_w_m2: FloatArray
 
     @classmethod
-    def under(
-        cls, sun: FloatArray, dni_w_m2: FloatArray, temperature_c: FloatArray, field: TroughSettings
-    ) -> Self:
+    def under(cls, site: Site, field: TroughSettings) -> Self:
         """Keep the hours in which the field can absorb anything."""
-        sunny = np.flatnonzero((sun[2] > 0) & (dni_w_m2 >= field.min_dni_w_m2))
-        loss = heat_loss_w_m2(temperature_c, field)
-        return cls(field, sunny, np.ascontiguousarray(sun[:, sunny]), dni_w_m2[sunny], loss)
+        lit = (site.sun[2] > 0) & (site.dni_w_m2 >= field.min_dni_w_m2)
+        if field.stow_wind_m_s:
+            lit &= (field.wind_m_s if site.wind_m_s is None else site.wind_m_s) < field.stow_wind_m_s
+        sunny = np.flatnonzero(lit)
+        sun = np.ascontiguousarray(site.sun[:, sunny])
+        return cls(field, site, sunny, sun, site.dni_w_m2[sunny])
 
-    def absorbed_w_m2(self, azimuth_1_deg: float, azimuth_2_deg: float, split: float) -> FloatArray:
-        """Sunlight absorbed in each hour, with the share `split` of the area on the first axis."""
-        efficiency = split * optical_efficiency(self.sun, azimuth_1_deg, self.settings)
+    @cached_property
+    def _loss_w_m2(self) -> FloatArray:
+        return heat_loss_w_m2(self.site.temperature_c, self.settings, self.site.wind_m_s)
+
+    @cached_property
+    def _air(self) -> tuple[FloatArray, FloatArray]:
+        air_c = np.array(self.site.temperature_c, dtype=float)
+        return air_c, np.zeros(len(air_c)) + convection_w_m2_k(self.site.wind_m_s, self.settings)
+
+    @cached_property
+    def _motion(self) -> FloatArray:
+        return np.ascontiguousarray(np.gradient(self.site.sun, axis=1)[:, self.sunny_hours])
+
+    def _axis(self, azimuth_deg: float) -> tuple[FloatArray, FloatArray | float]:
+        """Optical efficiency over the whole hour, and the share of it in which the rows track."""
+        if self.settings.stow_angle_deg is None:
+            return optical_efficiency(self.sun, azimuth_deg, self.settings), 1.0
+        share, sun = tracked(self.sun, self._motion, azimuth_deg, self.settings.stow_angle_deg)
+        return share * optical_efficiency(sun, azimuth_deg, self.settings), share
+
+    def hours(self, azimuth_1_deg: float, azimuth_2_deg: float = 0, split: float = 1) -> Hours:
+        """With the share `split` of the area on the first axis, before any defocusing."""
+        field, sunny = self.settings, self.sunny_hours
+        efficiency, tracking = self._axis(azimuth_1_deg)
         if split < 1:
-            efficiency += (1 - split) * optical_efficiency(self.sun, azimuth_2_deg, self.settings)
-        absorbed = np.zeros(len(self.loss_w_m2))
-        absorbed[self.sunny_hours] = self.dni_w_m2 * efficiency
-        return absorbed
-
-    def heat_w_m2(
-        self, azimuth_1_deg: float, azimuth_2_deg: float = 0, split: float = 1
-    ) -> FloatArray:
-        """Heat delivered in each hour, before any defocusing."""
-        gain = self.absorbed_w_m2(azimuth_1_deg, azimuth_2_deg, split) - self.loss_w_m2
-        cooling = float(self.settings.cooling_w_m2)
-        return after_warm_up(gain, cooling, cooling * self.settings.max_cooling_hours)
+            second, tracking_second = self._axis(azimuth_2_deg)
+            efficiency = split * efficiency + (1 - split) * second
+            tracking = split * tracking + (1 - split) * tracking_second
+        absorbed, own = np.zeros((2, len(self.site.dni_w_m2)))
+        absorbed[sunny] = self.dni_w_m2 * efficiency
+        if field.heat_capacity_wh_m2_k:
+            mass = Mass.of(field, field.heat_capacity_wh_m2_k)
+            gained, own = through_mass(absorbed, *self._air, mass)
+        else:
+            cooling = float(field.cooling_w_m2)
+            gain = absorbed - self._loss_w_m2
+            gained = after_warm_up(gain, cooling, cooling * field.max_cooling_hours)
+        if field.tracking_w_m2:
+            own[sunny] += field.tracking_w_m2 * tracking * (self.dni_w_m2 > 0)
+        heat = np.minimum(gained, field.max_heat_w_m2) if field.max_heat_w_m2 else gained
+        return Hours(absorbed, gained, heat, own if own.any() else None)
 
 
 def field_notices(field: TroughSettings) -> list[str]:
@@ -125,6 +124,7 @@ def field_of(area_m2: float, heat_w_m2: FloatArray, settings: TroughSettings) ->
         rated_heat_w_m2(settings),
         pump_mw=settings.pump_mw_per_m2 * area_m2,
         land_m2=rows_m2 * settings.land_factor,
+        pump_curve=settings.pump_curve,
     )
 
 
@@ -135,19 +135,26 @@ class Trough(Collector):
         if rated_heat_w_m2(settings) <= 0:
             raise InputError("The field loses more heat than it absorbs. Check the field section.")
         self.settings, self.site = settings, site
-        self.year = FieldYear.under(site.sun, site.dni_w_m2, site.temperature_c, settings)
+        self.year = FieldYear.under(site, settings)
+
+    def hours(self, design: Design) -> Hours:
+        """That design's year, per aperture."""
+        return self.year.hours(*(design[name] for name in ORIENTATION))
 
     def field(self, design: Design) -> Field:
-        heat_w_m2 = self.year.heat_w_m2(*(design[name] for name in ORIENTATION))
-        return field_of(design["field_area_m2"], heat_w_m2, self.settings)
+        hours, area_m2 = self.hours(design), design["field_area_m2"]
+        built = field_of(area_m2, hours.heat_w_m2, self.settings)
+        if hours.own_w_m2 is None:
+            return built
+        return replace(built, own_mw=hours.own_w_m2 * (area_m2 / 1e6))
 
     def stages_wh_m2(self, design: Design) -> dict[str, float]:
-        absorbed_w_m2 = self.year.absorbed_w_m2(*(design[name] for name in ORIENTATION))
+        hours = self.hours(design)
         return {
             "Sunlight": self.site.dni_w_m2.sum(),
-            "Optics": absorbed_w_m2.sum(),
-            "Heat loss": self.field(design).heat_w_m2.sum(),
-        }
+            "Optics": hours.absorbed_w_m2.sum(),
+            "Heat loss": hours.gained_w_m2.sum(),
+        } | ({"Flow limit": hours.heat_w_m2.sum()} if self.settings.max_heat_w_m2 else {})
 
     def plain(self, rated_mw: float) -> Design:
         area_m2 = rated_mw * 1e6 / rated_heat_w_m2(self.settings)
@@ -157,4 +164,10 @@ class Trough(Collector):
         return [design | {"azimuth_1_deg": 90}]
 
     def notices(self) -> list[str]:
-        return field_notices(self.settings)
+        field, notices = self.settings, field_notices(self.settings)
+        if self.site.wind_m_s is None and any(field.convection_curve[1:]):
+            notices.append(
+                f"The weather has no wind, so the receivers' loss is that at {field.wind_m_s:g} m/s "
+                "(field.wind_m_s)."
+            )
+        return notices

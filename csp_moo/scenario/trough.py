@@ -24,20 +24,40 @@ class TroughSettings(CollectorSettings):
     )
     focal_length_m: float = key(1.71, "For the end loss.", ge=0, le=100)
     collector_length_m: float = key(150, "For the end loss.", gt=0, le=1e4)
+    collectors_in_row: int = key(1, "Each catches its neighbour's end loss.", ge=1, le=1000)
+    collector_gap_m: float = key(0, "Between those; light that falls in it is lost.", ge=0, le=100)
     row_spacing_m: float = key(17.3, "Between axes, for shading.", gt=0, le=1e3)
     aperture_width_m: float = key(5.77, "For shading.", gt=0, le=100)
     min_dni_w_m2: float = key(250, "Below this nothing is absorbed.", ge=0, le=1400)
+    stow_angle_deg: float | None = key(
+        None, "The furthest that the troughs turn from the vertical.", gt=0, le=90
+    )
+    stow_wind_m_s: float | None = key(None, "In this wind or more they are stowed.", gt=0, le=100)
+    wind_m_s: float = key(3, "For the rated heat, and for weather that has no wind.", ge=0, le=100)
     fluid_temperature_c: float = key(342, "Mean over the field.", ge=50, le=1000)
     receiver_loss_w_m2_k2: float = key(0.00047, "Times (fluid - air) squared.", ge=0, le=1)
+    receiver_loss_curve: Curve = key((0,), "More loss in W/m²: a polynomial in the fluid's °C.")
+    convection_curve: Curve = key(
+        (0,), "More loss per K of fluid - air: a polynomial in the root of the wind in m/s."
+    )
     piping_loss_w_m2: float = key(10, "Times `piping_loss_curve`.", ge=0, le=1000)
     piping_loss_curve: Curve = key(
         (0, 0.001693, -1.683e-5, 6.78e-8), "Polynomial in fluid - air, in K."
     )
     cooling_w_m2: float = key(15, "Heat owed for each idle hour.", ge=0, le=1000)
     max_cooling_hours: float = key(10, "The debt stops growing after this.", ge=0, le=1000)
+    heat_capacity_wh_m2_k: float | None = key(
+        None, "Of fluid and steel. If set, their temperature replaces that debt.", ge=0.01, le=1000
+    )
+    freeze_protection_c: float | None = key(
+        None, "With a heat capacity: electric heaters hold the fluid at this.", ge=-50, le=1000
+    )
+    max_heat_w_m2: float | None = key(None, "What the pumps' full flow carries.", gt=0, le=1400)
+    tracking_w_m2: float = key(0, "Draw of the drives while they track.", ge=0, le=100)
     rated_dni_w_m2: float = key(800, "Defines the rated field heat.", gt=0, le=1400)
     rated_air_temperature_c: float = key(20, "Defines the rated field heat.", ge=-50, le=60)
     pump_mw_per_m2: float = key(1.052e-5, "Pump power at rated field heat.", ge=0, le=1)
+    pump_curve: Curve | None = key(None, "Their part-load polynomial; unset, `block.pump_curve`.")
     land_factor: float = key(1, "All land, over that which the rows cover.", ge=1, le=100)
     heat_file: str | None = key(
         None, "[Your own collector](inputs.md#hourly-heat): hourly heat in W per m² of aperture."
@@ -48,10 +68,25 @@ class TroughSettings(CollectorSettings):
     heat_reading: Reading = section(Reading)
 
     @model_validator(mode="after")
-    def _rows_fit(self) -> Self:
+    def _can_run(self) -> Self:
         if self.row_spacing_m < self.aperture_width_m:
             raise ValueError("row_spacing_m should be at least aperture_width_m")
+        if (self.freeze_protection_c or 0) >= self.fluid_temperature_c:
+            raise ValueError("freeze_protection_c should be below fluid_temperature_c")
         return self
+
+    def idle_keys(self) -> dict[str, str]:
+        """The keys that others of this section leave without effect, and why."""
+        if self.heat_capacity_wh_m2_k:
+            debt = ("field.cooling_w_m2", "field.max_cooling_hours")
+            idle = dict.fromkeys(debt, "field.heat_capacity_wh_m2_k is set")
+        else:
+            idle = {"field.freeze_protection_c": "field.heat_capacity_wh_m2_k is not set"}
+        if self.collectors_in_row == 1:
+            idle["field.collector_gap_m"] = "field.collectors_in_row is 1"
+        if not (self.stow_wind_m_s or any(self.convection_curve[1:])):
+            idle["field.wind_m_s"] = "neither field.convection_curve nor stowing goes by the wind"
+        return idle
 
 
 class TroughVariables(Variables):
