@@ -11,6 +11,7 @@ from csp_moo.errors import InputError
 from csp_moo.plant.collector import Collector, Field, Site
 from csp_moo.plant.trough_heat import (
     Mass,
+    after_standing_loss,
     after_warm_up,
     convection_w_m2_k,
     heat_loss_w_m2,
@@ -80,7 +81,9 @@ class FieldYear:
         share, sun = tracked(self.sun, self._motion, azimuth_deg, self.settings.stow_angle_deg)
         return share * optical_efficiency(sun, azimuth_deg, self.settings), share
 
-    def hours(self, azimuth_1_deg: float, azimuth_2_deg: float = 0, split: float = 1) -> Hours:
+    def hours(
+        self, azimuth_1_deg: float, azimuth_2_deg: float = 0, split: float = 1, area_m2: float = 1e6
+    ) -> Hours:
         """With the share `split` of the area on the first axis, before any defocusing."""
         field, sunny = self.settings, self.sunny_hours
         efficiency, tracking = self._axis(azimuth_1_deg)
@@ -91,7 +94,8 @@ class FieldYear:
         absorbed, own = np.zeros((2, len(self.site.dni_w_m2)))
         absorbed[sunny] = self.dni_w_m2 * efficiency
         if field.heat_capacity_wh_m2_k:
-            mass = Mass.of(field, field.heat_capacity_wh_m2_k)
+            size = (max(area_m2, 1) / 1e6) ** field.heat_capacity_exponent
+            mass = Mass.of(field, field.heat_capacity_wh_m2_k * size)
             gained, own = through_mass(absorbed, *self._air, mass)
         else:
             cooling = float(field.cooling_w_m2)
@@ -118,11 +122,12 @@ def field_notices(field: TroughSettings) -> list[str]:
 def field_of(area_m2: float, heat_w_m2: FloatArray, settings: TroughSettings) -> Field:
     """Rows of this aperture that deliver this heat."""
     rows_m2 = area_m2 * settings.row_spacing_m / settings.aperture_width_m
+    longer = 1 + settings.pump_growth_per_km2 * area_m2 / 1e6
     return Field(
         area_m2,
         heat_w_m2,
         rated_heat_w_m2(settings),
-        pump_mw=settings.pump_mw_per_m2 * area_m2,
+        pump_mw=settings.pump_mw_per_m2 * area_m2 * longer,
         land_m2=rows_m2 * settings.land_factor,
         pump_curve=settings.pump_curve,
     )
@@ -139,22 +144,33 @@ class Trough(Collector):
 
     def hours(self, design: Design) -> Hours:
         """That design's year, per aperture."""
-        return self.year.hours(*(design[name] for name in ORIENTATION))
+        return self.year.hours(*(design[name] for name in (*ORIENTATION, "field_area_m2")))
+
+    def _after_tanks_w_m2(self, design: Design, hours: Hours) -> FloatArray:
+        loss_w = 1e6 * self.settings.tank_loss_per_hour * design.get("storage_mwh", 0)
+        if not loss_w:
+            return hours.heat_w_m2
+        return after_standing_loss(hours.heat_w_m2, loss_w / max(design["field_area_m2"], 1))
 
     def field(self, design: Design) -> Field:
         hours, area_m2 = self.hours(design), design["field_area_m2"]
-        built = field_of(area_m2, hours.heat_w_m2, self.settings)
+        built = field_of(area_m2, self._after_tanks_w_m2(design, hours), self.settings)
         if hours.own_w_m2 is None:
             return built
         return replace(built, own_mw=hours.own_w_m2 * (area_m2 / 1e6))
 
     def stages_wh_m2(self, design: Design) -> dict[str, float]:
         hours = self.hours(design)
-        return {
+        stages = {
             "Sunlight": self.site.dni_w_m2.sum(),
             "Optics": hours.absorbed_w_m2.sum(),
             "Heat loss": hours.gained_w_m2.sum(),
-        } | ({"Flow limit": hours.heat_w_m2.sum()} if self.settings.max_heat_w_m2 else {})
+        }
+        if self.settings.max_heat_w_m2:
+            stages["Flow limit"] = hours.heat_w_m2.sum()
+        if self.settings.tank_loss_per_hour:
+            stages["Tanks"] = self._after_tanks_w_m2(design, hours).sum()
+        return stages
 
     def plain(self, rated_mw: float) -> Design:
         area_m2 = rated_mw * 1e6 / rated_heat_w_m2(self.settings)

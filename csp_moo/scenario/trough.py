@@ -49,14 +49,23 @@ class TroughSettings(CollectorSettings):
     heat_capacity_wh_m2_k: float | None = key(
         None, "Of fluid and steel. If set, their temperature replaces that debt.", ge=0.01, le=1000
     )
+    heat_capacity_exponent: float = key(
+        0, "Times the aperture in km² to this power, for the longer pipes.", ge=0, le=1
+    )
     freeze_protection_c: float | None = key(
         None, "With a heat capacity: electric heaters hold the fluid at this.", ge=-50, le=1000
     )
     max_heat_w_m2: float | None = key(None, "What the pumps' full flow carries.", gt=0, le=1400)
+    tank_loss_per_hour: float = key(
+        0, "Of the store's capacity, at any level; the field's next heat makes it up.", ge=0, le=0.5
+    )
     tracking_w_m2: float = key(0, "Draw of the drives while they track.", ge=0, le=100)
     rated_dni_w_m2: float = key(800, "Defines the rated field heat.", gt=0, le=1400)
     rated_air_temperature_c: float = key(20, "Defines the rated field heat.", ge=-50, le=60)
     pump_mw_per_m2: float = key(1.052e-5, "Pump power at rated field heat.", ge=0, le=1)
+    pump_growth_per_km2: float = key(
+        0, "Share added to that for each km² of aperture, for the longer pipes.", ge=0, le=100
+    )
     pump_curve: Curve | None = key(None, "Their part-load polynomial; unset, `block.pump_curve`.")
     land_factor: float = key(1, "All land, over that which the rows cover.", ge=1, le=100)
     heat_file: str | None = key(
@@ -81,7 +90,8 @@ class TroughSettings(CollectorSettings):
             debt = ("field.cooling_w_m2", "field.max_cooling_hours")
             idle = dict.fromkeys(debt, "field.heat_capacity_wh_m2_k is set")
         else:
-            idle = {"field.freeze_protection_c": "field.heat_capacity_wh_m2_k is not set"}
+            mass = ("field.freeze_protection_c", "field.heat_capacity_exponent")
+            idle = dict.fromkeys(mass, "field.heat_capacity_wh_m2_k is not set")
         if self.collectors_in_row == 1:
             idle["field.collector_gap_m"] = "field.collectors_in_row is 1"
         if not (self.stow_wind_m_s or any(self.convection_curve[1:])):
