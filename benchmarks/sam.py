@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,18 @@ def default_year(model: str, weather: str) -> Callable[[], object]:
         plant = TroughPhysical.default("PhysicalTroughSingleOwner")
     plant.Weather.file_name = weather
     return lambda: plant.execute(0)
+
+
+def physical_trough(weather: Path, inputs: dict[str, float]) -> dict[str, Any]:
+    """All outputs of SAM's default physical trough, with these changes. Takes about a minute.
+
+    The file must be complete: SAM accepts a trimmed one, such as ours, and returns nonsense.
+    """
+    plant = TroughPhysical.default("PhysicalTroughSingleOwner")
+    for name, value in (inputs | {"file_name": str(weather)}).items():
+        plant.value(name, value)
+    plant.execute(0)
+    return plant.Outputs.export()
 
 
 def same_plant(ours: Evaluation, weather: str) -> pd.DataFrame:

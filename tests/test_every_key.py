@@ -38,11 +38,14 @@ PERIODS = [
     {"factor": 0.5, "dates": ["03-01..03-31"]},
 ]
 TYPICAL = {"dispatch.horizon": "typical_days", "dispatch.typical_days": 20}
+MASS = {"field.heat_capacity_wh_m2_k": 3}
 # What a key needs before it matters.
 CONTEXT = {
     "tariff.series.reference": {"tariff.series.strike": 250},
     "tariff.series.support_when_negative": {"tariff.series.strike": 250, "tariff.series.scale": -1},
     "finance.tax_losses": {"finance.depreciation_years": 2},
+    "field.heat_capacity_exponent": MASS,
+    "field.freeze_protection_c": MASS,
     "block.part_load_curve": {"dispatch.method": "solar_driven"},
     "finance.block_cost_exponent": {"variables.block_mw": 100},
     "block.max_heat_load": {"block.max_heat_load": 1},
@@ -79,6 +82,17 @@ CHANGED = {
     "finance.tax_credit_share": 0.3,
     "finance.depreciation_shares": [0.5, 0.5],
     "finance.tax_losses": "refunded",
+    "field.stow_angle_deg": 80,
+    "field.receiver_loss_curve": [0, 0.01],
+    "field.convection_curve": [0, 0.005],
+    "field.heat_capacity_wh_m2_k": 3,
+    "field.heat_capacity_exponent": 0.25,
+    "field.freeze_protection_c": 250,
+    "field.max_heat_w_m2": 500,
+    "field.tank_loss_per_hour": 0.0006,
+    "field.tracking_w_m2": 0.2,
+    "field.pump_growth_per_km2": 1,
+    "field.pump_curve": [0, 0, 0, 1],
     "field.land_factor": 1.4,
     "field.rated_heat_w_m2": 500,
     "finance.land_cost_per_m2": 2,

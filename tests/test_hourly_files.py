@@ -12,6 +12,7 @@ from csp_moo.inputs.hourly.quantities import read_demand, read_heat, read_pv
 from csp_moo.inputs.hourly.units import unit_in
 from csp_moo.inputs.time.year import hour_starts
 from csp_moo.inputs.weather.year import read_weather
+from csp_moo.plant.collector import Site
 from csp_moo.plant.trough import FieldYear
 from csp_moo.scenario.reading import Reading
 from csp_moo.scenario.trough import TroughSettings
@@ -28,8 +29,8 @@ NOON = 24 * 170 + 12
 
 
 def own_heat(azimuth_deg=0, weather=WEATHER, **field):
-    year = weather.sun(), weather.dni_w_m2, weather.temperature_c
-    return FieldYear.under(*year, TroughSettings(**field)).heat_w_m2(azimuth_deg)
+    site = Site(weather.sun(), weather.dni_w_m2, weather.temperature_c)
+    return FieldYear.under(site, TroughSettings(**field)).hours(azimuth_deg).heat_w_m2
 
 
 HEAT = own_heat().round(2)

@@ -7,19 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from csp_moo.plant.block import Block, CurvedBlock
+from csp_moo.plant.collector import Site
 from csp_moo.plant.consumption import own_consumption_mw
 from csp_moo.plant.curves import polynomial
 from csp_moo.plant.ranges import block_notices
 from csp_moo.plant.storage import Store, next_level_mwh
-from csp_moo.plant.trough import (
-    FieldYear,
-    after_warm_up,
-    field_notices,
-    field_of,
-    heat_loss_w_m2,
-    optical_efficiency,
-    rated_heat_w_m2,
-)
+from csp_moo.plant.trough import FieldYear, field_notices, field_of, rated_heat_w_m2
+from csp_moo.plant.trough_heat import after_warm_up, heat_loss_w_m2
+from csp_moo.plant.trough_optics import optical_efficiency
 from csp_moo.scenario.plant import BlockSettings, StorageSettings
 from csp_moo.scenario.trough import TroughSettings
 
@@ -66,14 +61,15 @@ def test_heat_loss_and_rated_heat():
 
 def test_weak_or_set_sun_is_not_absorbed():
     sun, dni = sun_at([0, 0, 95], [180, 180, 90]), np.array([249.9, 250, 900])
-    field = FieldYear.under(sun, dni, np.full(3, 20.0), FIELD)
-    assert field.absorbed_w_m2(0, 0, 1) == pytest.approx([0, 250 * PEAK, 0])
+    field = FieldYear.under(Site(sun, dni, np.full(3, 20.0)), FIELD)
+    assert field.hours(0).absorbed_w_m2 == pytest.approx([0, 250 * PEAK, 0])
 
 
 def test_sub_fields_are_mixed_before_loss_and_warm_up():
-    field = FieldYear.under(sun_at([30, 30], [180, 180]), np.full(2, 800), np.full(2, 20.0), FIELD)
+    site = Site(sun_at([30, 30], [180, 180]), np.full(2, 800), np.full(2, 20.0))
+    field = FieldYear.under(site, FIELD)
     gain = 800 * PEAK * (0.75 * 0.8493598 * 0.9934182 + 0.25) - LOSS_W_M2
-    assert field.heat_w_m2(0, 90, 0.75) == pytest.approx([gain - 150, gain], abs=1e-3)
+    assert field.hours(0, 90, 0.75).heat_w_m2 == pytest.approx([gain - 150, gain], abs=1e-3)
 
 
 @pytest.mark.parametrize(

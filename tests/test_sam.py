@@ -35,9 +35,8 @@ def stages_gwh(ours, theirs):
 def test_the_optics_agree_with_sam_where_both_absorb(tmp_path):
     """SAM drops an hour in which half the field is shaded. Otherwise both have the same terms."""
     ours, theirs = both("daggett", "middle", tmp_path)
-    absorbed_mw = (
-        ours._prepared.case.collector.year.absorbed_w_m2(0, 0, 1) * ours.field_area_m2 / 1e6
-    )
+    absorbed_w_m2 = ours._prepared.case.collector.year.hours(0).absorbed_w_m2
+    absorbed_mw = absorbed_w_m2 * ours.field_area_m2 / 1e6
     lit = (absorbed_mw > 0) & (theirs["QsfAbs"] > 0)
     assert lit.sum() > 3000
     assert absorbed_mw[lit].sum() == pytest.approx(theirs["QsfAbs"][lit].sum(), rel=0.01)

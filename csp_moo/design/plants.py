@@ -20,7 +20,7 @@ from csp_moo.scenario.variables import Ranges
 
 # All that a user's own collector takes from the trough's settings.
 _BESIDE_GIVEN_HEAT = ("pump", "availability", "land", "heat_", "rated_heat")
-_RATING = ("optical_eff", "cleanliness", "fluid_", "receiver_", "convec", "wind_", "piping_", "rated_")
+_RATING = ("optical_eff", "cleanliness", "fluid_", "receiver_", "convec", "piping_", "rated_")
 _LAND = ("row_spacing_m", "aperture_width_m")
 
 

@@ -10,6 +10,7 @@ from csp_moo.arrays import FloatArray, IntArray
 from csp_moo.errors import InputError
 from csp_moo.plant.collector import Collector, Field, Site
 from csp_moo.plant.trough_heat import (
+    USUAL_WIND_M_S,
     Mass,
     after_standing_loss,
     after_warm_up,
@@ -54,10 +55,7 @@ class FieldYear:
     @classmethod
     def under(cls, site: Site, field: TroughSettings) -> Self:
         """Keep the hours in which the field can absorb anything."""
-        lit = (site.sun[2] > 0) & (site.dni_w_m2 >= field.min_dni_w_m2)
-        if field.stow_wind_m_s:
-            lit &= (field.wind_m_s if site.wind_m_s is None else site.wind_m_s) < field.stow_wind_m_s
-        sunny = np.flatnonzero(lit)
+        sunny = np.flatnonzero((site.sun[2] > 0) & (site.dni_w_m2 >= field.min_dni_w_m2))
         sun = np.ascontiguousarray(site.sun[:, sunny])
         return cls(field, site, sunny, sun, site.dni_w_m2[sunny])
 
@@ -78,8 +76,9 @@ class FieldYear:
         """Optical efficiency over the whole hour, and the share of it in which the rows track."""
         if self.settings.stow_angle_deg is None:
             return optical_efficiency(self.sun, azimuth_deg, self.settings), 1.0
-        share, sun = tracked(self.sun, self._motion, azimuth_deg, self.settings.stow_angle_deg)
-        return share * optical_efficiency(sun, azimuth_deg, self.settings), share
+        angles_deg = float(azimuth_deg), float(self.settings.stow_angle_deg)
+        share, sun, swing = tracked(self.sun, self._motion, *angles_deg)
+        return share * optical_efficiency(sun, azimuth_deg, self.settings, swing), share
 
     def hours(
         self, azimuth_1_deg: float, azimuth_2_deg: float = 0, split: float = 1, area_m2: float = 1e6
@@ -180,10 +179,9 @@ class Trough(Collector):
         return [design | {"azimuth_1_deg": 90}]
 
     def notices(self) -> list[str]:
-        field, notices = self.settings, field_notices(self.settings)
-        if self.site.wind_m_s is None and any(field.convection_curve[1:]):
-            notices.append(
-                f"The weather has no wind, so the receivers' loss is that at {field.wind_m_s:g} m/s "
-                "(field.wind_m_s)."
-            )
-        return notices
+        notices = field_notices(self.settings)
+        if not any(self.settings.convection_curve[1:]):
+            return notices
+        if lacking := self.site.lacking("wind_m_s"):
+            notices.append(f"{lacking} The receivers' loss is that at {USUAL_WIND_M_S:g} m/s.")
+        return notices + self.site.notices_on("wind_m_s")

@@ -10,10 +10,12 @@ from csp_moo.jit import compiled, inlined
 from csp_moo.plant.curves import polynomial
 from csp_moo.scenario.trough import TroughSettings
 
+USUAL_WIND_M_S = 3.0  # for the rated heat, and for weather that has no wind
+
 
 def convection_w_m2_k(wind_m_s: FloatArray | None, field: TroughSettings) -> FloatArray:
     """The loss that goes with the wind, per aperture and K of fluid - air [W/m²K]."""
-    root = np.sqrt(field.wind_m_s if wind_m_s is None else wind_m_s)
+    root = np.sqrt(USUAL_WIND_M_S if wind_m_s is None else wind_m_s)
     return polynomial(field.convection_curve, root)
 
 
@@ -79,6 +81,28 @@ def _loss_w_m2(fluid_c: float, air_c: float, convection: float, mass: Mass) -> f
     return max(first + second + convection * difference_k, 0.0)
 
 
+@inlined
+def _hour(
+    fluid_c: float, absorbed_w_m2: float, air_c: float, convection: float, mass: Mass
+) -> tuple[float, float]:
+    """The temperature after an hour, and the share of the hour spent at its upper or lower end."""
+    gain = absorbed_w_m2 - _loss_w_m2(fluid_c, air_c, convection, mass)
+    end_c = mass.running_c if gain > 0 else max(mass.lowest_c, min(air_c, fluid_c))
+    if fluid_c == end_c:
+        return end_c, 1.0
+    # The loss is taken as a straight line from here. Through two thirds of the way that this gain
+    # would lead, the line has the mean of a parabola.
+    ahead_k = 2 / 3 * min(abs(gain) / mass.capacity_wh_m2_k, abs(end_c - fluid_c))
+    ahead_k = np.copysign(max(ahead_k, 1e-6), gain)
+    gain_ahead = absorbed_w_m2 - _loss_w_m2(fluid_c + ahead_k, air_c, convection, mass)
+    rate_per_h = max((gain - gain_ahead) / (ahead_k * mass.capacity_wh_m2_k), 1e-9)
+    settles_k = gain / (rate_per_h * mass.capacity_wh_m2_k)
+    change_k = -settles_k * np.expm1(-rate_per_h)
+    if abs(change_k) <= abs(end_c - fluid_c):
+        return fluid_c + change_k, 0.0
+    return end_c, 1 + np.log1p((fluid_c - end_c) / settles_k) / rate_per_h
+
+
 @compiled
 def through_mass(
     absorbed_w_m2: FloatArray, air_c: FloatArray, convection_w_m2_k: FloatArray, mass: Mass
@@ -90,26 +114,13 @@ def through_mass(
     """
     delivered, heated = np.zeros(len(air_c)), np.zeros(len(air_c))
     fluid_c = mass.running_c
-    for step in range(-min(24, len(air_c)), len(air_c)):  # the year's last day comes first too
-        absorbed, air, convection = absorbed_w_m2[step], air_c[step], convection_w_m2_k[step]
-        gain = absorbed - _loss_w_m2(fluid_c, air, convection, mass)
-        end_c = mass.running_c if gain > 0 else max(mass.lowest_c, min(air, fluid_c))
-        rest_h = 1.0
-        if fluid_c != end_c:
-            # The loss is taken as a straight line from here to where this gain would lead.
-            ahead_k = min(abs(gain) / mass.capacity_wh_m2_k, abs(end_c - fluid_c))
-            ahead_k = np.copysign(max(ahead_k, 1e-6), gain)
-            gain_ahead = absorbed - _loss_w_m2(fluid_c + ahead_k, air, convection, mass)
-            rate = max((gain - gain_ahead) / (ahead_k * mass.capacity_wh_m2_k), 1e-9)
-            settles_k = gain / (rate * mass.capacity_wh_m2_k)
-            change_k = -settles_k * np.expm1(-rate)
-            if abs(change_k) <= abs(end_c - fluid_c):
-                fluid_c += change_k
-                continue
-            rest_h += np.log1p((fluid_c - end_c) / settles_k) / rate
-            fluid_c, gain = end_c, gain_ahead
-        if step >= 0 and fluid_c == mass.running_c:
-            delivered[step] = max(gain, 0.0) * rest_h
-        elif step >= 0 and fluid_c == mass.lowest_c:
-            heated[step] = max(-gain, 0.0) * rest_h
+    for hour in range(-min(24, len(air_c)), len(air_c)):  # the year's last day comes first too
+        absorbed, air, convection = absorbed_w_m2[hour], air_c[hour], convection_w_m2_k[hour]
+        fluid_c, held_h = _hour(fluid_c, absorbed, air, convection, mass)
+        if hour >= 0 and held_h > 0:
+            gain = absorbed - _loss_w_m2(fluid_c, air, convection, mass)
+            if fluid_c == mass.running_c:
+                delivered[hour] = max(gain, 0.0) * held_h
+            elif fluid_c == mass.lowest_c:
+                heated[hour] = max(-gain, 0.0) * held_h
     return delivered, heated

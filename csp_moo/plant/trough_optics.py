@@ -3,17 +3,21 @@
 import numpy as np
 
 from csp_moo.arrays import FloatArray
+from csp_moo.jit import compiled
 from csp_moo.plant.curves import first_zero, polynomial
 from csp_moo.scenario.trough import TroughSettings
 
 
-def optical_efficiency(sun: FloatArray, azimuth_deg: float, field: TroughSettings) -> FloatArray:
+def optical_efficiency(
+    sun: FloatArray, azimuth_deg: float, field: TroughSettings, swing: FloatArray | None = None
+) -> FloatArray:
     """Share of the DNI that the absorber takes up [-].
 
     Parameters
     ----------
     sun : unit vectors towards a sun above the horizon, as rows east, north and up [-]
     azimuth_deg : of the axis; 0 is north-south, 45 is northeast-southwest [°]
+    swing : for the mean shade while the tracking angle's cosine changes by this much [-]
     """
     azimuth = np.radians(azimuth_deg)
     sin_incidence = np.minimum(np.abs(sun[0] * np.sin(azimuth) + sun[1] * np.cos(azimuth)), 1)
@@ -24,37 +28,45 @@ def optical_efficiency(sun: FloatArray, azimuth_deg: float, field: TroughSetting
     incidence = polynomial(field.incidence_curve, incidence_deg)
     incidence[incidence_deg > first_zero(field.incidence_curve)] = 0  # a fit may rise again there
     end = 1 - field.focal_length_m / field.collector_length_m * sin_incidence / cos_incidence
-    if field.collectors_in_row > 1:
-        end += _end_gain(sin_incidence / cos_incidence, field)
-    shade = np.minimum(1, field.row_spacing_m / field.aperture_width_m * cos_tracking)
+    spacing = field.row_spacing_m / field.aperture_width_m
+    shade = np.minimum(1, spacing * cos_tracking)
+    if swing is not None:  # the middle overstates an hour in which the shade begins or ends
+        half = np.maximum(spacing / 2 * swing, 1e-12)
+        shade -= np.maximum(half - np.abs(spacing * cos_tracking - 1), 0) ** 2 / (4 * half)
     peak = field.optical_efficiency * field.cleanliness
-    return peak * np.maximum(incidence, 0) * np.maximum(end, 0) * shade
+    return peak * np.maximum(incidence, 0) * np.maximum(end, 0) * np.maximum(shade, 0)
 
 
-def _end_gain(tan_incidence: FloatArray, field: TroughSettings) -> FloatArray:
-    """What passes a collector's end and the gap falls on the next, which the last lacks [-]."""
-    caught_m = np.maximum(field.focal_length_m * tan_incidence - field.collector_gap_m, 0)
-    return (1 - 1 / field.collectors_in_row) / field.collector_length_m * caught_m
-
-
+@compiled
 def tracked(
     sun: FloatArray, motion: FloatArray, azimuth_deg: float, stow_angle_deg: float
-) -> tuple[FloatArray, FloatArray]:
-    """The share of each hour within the troughs' reach [-], and the sun in the middle of that.
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The share of each hour within the troughs' reach, the sun in its middle, and the swing [-].
 
     Parameters
     ----------
     sun : unit vectors at mid-hour [-]
     motion : their change, taken as steady through the hour [1/h]
     """
-    azimuth, stow = np.radians(azimuth_deg), np.radians(stow_angle_deg)
-    across, across_per_h = (v[0] * np.cos(azimuth) - v[1] * np.sin(azimuth) for v in (sun, motion))
-    # How far the sun is above the plane in which the troughs look at their limit.
-    margin = sun[2] * np.sin(stow) - np.abs(across) * np.cos(stow)
-    rise_per_h = motion[2] * np.sin(stow) - np.sign(across) * across_per_h * np.cos(stow)
-    share = np.clip(0.5 + margin / np.maximum(np.abs(rise_per_h), 1e-12), 0, 1)
-    part = np.flatnonzero((share > 0) & (share < 1))
-    moved = sun[:, part] + motion[:, part] * (np.sign(rise_per_h[part]) * (1 - share[part]) / 2)
-    middle = sun.copy()
-    middle[:, part] = moved / np.linalg.norm(moved, axis=0)
-    return share, middle
+    cos, sin = np.cos(np.radians(azimuth_deg)), np.sin(np.radians(azimuth_deg))
+    cos_stow, sin_stow = np.cos(np.radians(stow_angle_deg)), np.sin(np.radians(stow_angle_deg))
+    share, middle, swing = np.empty(sun.shape[1]), sun.copy(), np.empty(sun.shape[1])
+    for hour in range(len(share)):
+        up, across = sun[2, hour], sun[0, hour] * cos - sun[1, hour] * sin
+        up_per_h, across_per_h = motion[2, hour], motion[0, hour] * cos - motion[1, hour] * sin
+        # How far the sun is above the plane in which the troughs look at their limit.
+        margin = up * sin_stow - abs(across) * cos_stow
+        rise_per_h = up_per_h * sin_stow - np.sign(across) * across_per_h * cos_stow
+        share[hour] = min(max(0.5 + margin / max(abs(rise_per_h), 1e-12), 0.0), 1.0)
+        if 0 < share[hour] < 1:
+            later_h = np.sign(rise_per_h) * (1 - share[hour]) / 2
+            up, across = up + later_h * up_per_h, across + later_h * across_per_h
+            east = sun[0, hour] + later_h * motion[0, hour]
+            north = sun[1, hour] + later_h * motion[1, hour]
+            length = np.sqrt(east**2 + north**2 + up**2)
+            middle[0, hour], middle[1, hour] = east / length, north / length
+            middle[2, hour] = up / length
+        square = max(up**2 + across**2, 1e-12)
+        turn_per_h = (across * up_per_h - up * across_per_h) / square
+        swing[hour] = abs(turn_per_h * across) / np.sqrt(square) * share[hour]
+    return share, middle, swing

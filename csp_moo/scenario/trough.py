@@ -24,16 +24,15 @@ class TroughSettings(CollectorSettings):
     )
     focal_length_m: float = key(1.71, "For the end loss.", ge=0, le=100)
     collector_length_m: float = key(150, "For the end loss.", gt=0, le=1e4)
-    collectors_in_row: int = key(1, "Each catches its neighbour's end loss.", ge=1, le=1000)
-    collector_gap_m: float = key(0, "Between those; light that falls in it is lost.", ge=0, le=100)
     row_spacing_m: float = key(17.3, "Between axes, for shading.", gt=0, le=1e3)
     aperture_width_m: float = key(5.77, "For shading.", gt=0, le=100)
     min_dni_w_m2: float = key(250, "Below this nothing is absorbed.", ge=0, le=1400)
     stow_angle_deg: float | None = key(
-        None, "The furthest that the troughs turn from the vertical.", gt=0, le=90
+        None,
+        "Furthest turn from the vertical; makes shade an hourly mean.",
+        gt=0,
+        le=90,
     )
-    stow_wind_m_s: float | None = key(None, "In this wind or more they are stowed.", gt=0, le=100)
-    wind_m_s: float = key(3, "For the rated heat, and for weather that has no wind.", ge=0, le=100)
     fluid_temperature_c: float = key(342, "Mean over the field.", ge=50, le=1000)
     receiver_loss_w_m2_k2: float = key(0.00047, "Times (fluid - air) squared.", ge=0, le=1)
     receiver_loss_curve: Curve = key((0,), "More loss in W/m²: a polynomial in the fluid's °C.")
@@ -88,15 +87,9 @@ class TroughSettings(CollectorSettings):
         """The keys that others of this section leave without effect, and why."""
         if self.heat_capacity_wh_m2_k:
             debt = ("field.cooling_w_m2", "field.max_cooling_hours")
-            idle = dict.fromkeys(debt, "field.heat_capacity_wh_m2_k is set")
-        else:
-            mass = ("field.freeze_protection_c", "field.heat_capacity_exponent")
-            idle = dict.fromkeys(mass, "field.heat_capacity_wh_m2_k is not set")
-        if self.collectors_in_row == 1:
-            idle["field.collector_gap_m"] = "field.collectors_in_row is 1"
-        if not (self.stow_wind_m_s or any(self.convection_curve[1:])):
-            idle["field.wind_m_s"] = "neither field.convection_curve nor stowing goes by the wind"
-        return idle
+            return dict.fromkeys(debt, "field.heat_capacity_wh_m2_k is set")
+        mass = ("field.freeze_protection_c", "field.heat_capacity_exponent")
+        return dict.fromkeys(mass, "field.heat_capacity_wh_m2_k is not set")
 
 
 class TroughVariables(Variables):
