@@ -59,7 +59,7 @@ def months_gwh(hourly_mw):
 
 
 def by_loss(ours, theirs):
-    """What each stage adds to the difference in net energy, in %, and two of its causes."""
+    """What each stage adds to the difference in net energy, in %, and some of its causes."""
     hours, total, left = ours.hourly.sum(), theirs.sum(), 1e3 * ours.energy_flow.cumsum()
     ratio = pd.Series(
         {
@@ -70,10 +70,16 @@ def by_loss(ours, theirs):
         }
     )
     gained = total["q_dot_rec_abs"] + total["q_dot_freeze_prot"] - total["q_dot_piping_loss"]
+    out_mw = theirs["q_dot_htf_sf_out"]
+    sun = np.radians(theirs[["solzen", "solazi"]])
+    north_south_deg = np.degrees(np.arcsin(np.abs(np.sin(sun["solzen"]) * np.cos(sun["solazi"]))))
+    unshaded = (theirs["RowShadow_ave"] > 0.999) & theirs.index.month.isin([3, 10])
     return {
         **(100 * (ratio / ratio.shift(fill_value=1) - 1)),
         "SAM's start heat / ours": total["q_pc_startup"] / hours["start_heat_mw"],
-        "unaccounted in SAM's field": 100 * (gained / total["q_dot_htf_sf_out"] - 1),
+        "unaccounted in SAM's field": 100 * (gained / out_mw.sum() - 1),
+        "drawn from it in the dark": 100 * out_mw[theirs["q_dot_rec_inc"] < 1].sum() / out_mw.sum(),
+        "its incidence less a N-S axis's": (theirs["Theta_ave"] - north_south_deg)[unshaded].mean(),
     }
 
 
