@@ -88,3 +88,15 @@ def stages_gwh(ours: Evaluation, theirs: Year) -> pd.DataFrame:
         "net": (left["Outages"], total("gen") / 1e3),
     }
     return pd.DataFrame(pairs, index=["ours", "SAM"])
+
+
+def mirrored(nsrdb: Path, folder: Path) -> Path:
+    """An NSRDB year moved to the same latitude south, with its seasons half a year later."""
+    header = nsrdb.read_text(encoding="utf-8").splitlines()[:2]
+    names, site = (line.split(",") for line in header)
+    site[names.index("Latitude")] = str(-float(site[names.index("Latitude")]))
+    hours = pd.read_csv(nsrdb, skiprows=2).dropna(axis=1)
+    hours.iloc[:, 5:] = np.roll(hours.iloc[:, 5:], 183 * 24, axis=0)
+    text = "\n".join([header[0], ",".join(site), hours.to_csv(index=False, lineterminator="\n")])
+    (path := folder / "south.csv").write_text(text, encoding="utf-8")
+    return path

@@ -10,16 +10,16 @@ from csp_moo.jit import compiled
 from csp_moo.optics.surround import Target
 from csp_moo.scenario.tower import TowerField
 
-_PIPING_RATED_MW = 670  # at the same speed of the salt, a pipe's girth goes with the flow's root
+_DESCRIBED_MW = 670  # the rating at which the settings hold as they stand
 _TURNDOWN_BAND = 0.2  # of the least heat: the sun changes within an hour, so part of it may do
 
 
 def surface_loss_kw_m2(
     temperature_c: FloatArray, wind_m_s: FloatArray, field: TowerField
 ) -> FloatArray:
-    """Radiation and convection from the hot receiver [kW/m²]."""
+    """Radiation and convection from a hot receiver of 670 MW [kW/m²]."""
     still = field.receiver_loss_kw_m2 - field.receiver_loss_per_k * temperature_c
-    return np.maximum(still + field.receiver_loss_per_wind * wind_m_s, 0)
+    return np.maximum(still + field.receiver_loss_per_wind * wind_m_s**1.5, 0)
 
 
 @dataclass(frozen=True)
@@ -43,10 +43,11 @@ class Receiver:
         return Target(float(self.rise_m), diameter_m, aspect * diameter_m)
 
     @property
-    def pump_mw(self) -> float:
-        """The draw that `field.pump_curve` multiplies."""
-        field = self.settings
-        return self.rated_mw * (field.pump_share + field.pump_share_per_m * self.rise_m)
+    def pump_curve(self) -> tuple[float, ...]:
+        """The pumps' draw over the rated heat, as a polynomial in the load."""
+        field, size = self.settings, self.rated_mw / _DESCRIBED_MW
+        friction = field.pump_friction_share * size**field.pump_friction_exponent
+        return 0.0, field.pump_lift_per_m * self.rise_m, 0.0, friction
 
     @property
     def max_incident_mw(self) -> float:
@@ -55,9 +56,10 @@ class Receiver:
 
     def gain_mw(self, incident_mw: FloatArray, loss_kw_m2: FloatArray) -> FloatArray:
         """Heat after the losses of receiver and piping, if it ran without limits."""
-        field = self.settings
-        girth = math.sqrt(self.rated_mw / _PIPING_RATED_MW)
-        lost_kw = loss_kw_m2 * self.area_m2 + field.piping_loss_kw_per_m * self.rise_m * girth
+        field, size = self.settings, self.rated_mw / _DESCRIBED_MW
+        # At the same speed of the salt, a pipe's girth goes with the root of the flow.
+        piping_kw = field.piping_loss_kw_per_m * self.rise_m * math.sqrt(size)
+        lost_kw = loss_kw_m2 * (self.area_m2 * size**field.receiver_loss_exponent) + piping_kw
         kept = field.absorptance * (1 - field.receiver_loss_share)
         return np.maximum(incident_mw * kept - lost_kw / 1e3, 0)
 

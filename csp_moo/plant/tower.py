@@ -113,9 +113,9 @@ class Tower(Collector):
             area_m2,
             self._heat_mw(receiver, self._incident_mw(area_m2, field_map)) * (1e6 / area_m2),
             rated_w_m2=receiver.rated_mw * 1e6 / area_m2,
-            pump_mw=receiver.pump_mw,
+            pump_mw=receiver.rated_mw,
             land_m2=inside_m2 * settings.land_factor + settings.other_land_m2,
-            pump_curve=settings.pump_curve,
+            pump_curve=receiver.pump_curve,
             own_mw=self.own_w_m2 * (area_m2 / 1e6),
         )
 

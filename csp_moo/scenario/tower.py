@@ -53,10 +53,13 @@ class TowerField(CollectorSettings):
     receiver_m2_per_mw: float = key(1087.7 / 669.9, "Surface for its rated heat.", ge=0.1, le=100)
     receiver_aspect: float = key(1.209, "Its height over its diameter.", ge=0.1, le=10)
     absorptance: float = key(0.94, "Of the receiver.", gt=0, le=1)
-    receiver_loss_kw_m2: float = key(21.53, "Heat loss in still air of 0 °C.", ge=0, le=1000)
-    receiver_loss_per_wind: float = key(1.224, "More kW/m² for each m/s.", ge=0, le=100)
-    receiver_loss_per_k: float = key(0.0516, "Fewer kW/m² for each °C of the air.", ge=0, le=1)
-    receiver_loss_share: float = key(0.0042, "Further loss, of the heat absorbed.", ge=0, le=0.9)
+    receiver_loss_kw_m2: float = key(22.51, "Heat loss in still air of 0 °C.", ge=0, le=1000)
+    receiver_loss_per_wind: float = key(0.482, "More kW/m², times (m/s)^1.5.", ge=0, le=100)
+    receiver_loss_per_k: float = key(0.0484, "Fewer kW/m² for each °C of the air.", ge=0, le=1)
+    receiver_loss_exponent: float = key(
+        -0.094, "Those three go with rating / 670 MW to this power.", ge=-1, le=1
+    )
+    receiver_loss_share: float = key(0.0048, "Further loss, of the heat absorbed.", ge=0, le=0.9)
     piping_loss_kw_per_m: float = key(
         4.08, "Per metre of tower at 670 MW; grows with the root of the rating.", ge=0, le=1000
     )
@@ -66,9 +69,15 @@ class TowerField(CollectorSettings):
     peak_to_mean_flux: float = key(1.25, "What aiming achieves; an assumption.", ge=1, le=10)
     receiver_start_hours: float = key(0.5, "A start takes at least this long.", ge=0, le=10)
     receiver_start_energy_hours: float = key(0.25, "And this much rated heat.", ge=0, le=10)
-    pump_share: float = key(0.00741, "Draw for friction, of the rated heat.", ge=0, le=1)
-    pump_share_per_m: float = key(2.71e-5, "The same to lift the salt by a metre.", ge=0, le=0.01)
-    pump_curve: Curve = key((0, 0.654, 0, 0.316), "Their polynomial in the receiver's load.")
+    pump_lift_per_m: float = key(
+        3.79e-5, "Draw to lift the salt by a metre, as a share of its heat.", ge=0, le=0.01
+    )
+    pump_friction_share: float = key(
+        0.00484, "Draw for friction, of the rated heat; cubic in the load.", ge=0, le=1
+    )
+    pump_friction_exponent: float = key(
+        1.82, "That share goes with rating / 670 MW to this power; 0 if tubes widen.", ge=0, le=3
+    )
     land_factor: float = key(1, "Land, over the field's convex outline.", ge=1, le=100)
     other_land_m2: float = key(182_109, "For the rest of the plant.", ge=0, le=1e9)
 
