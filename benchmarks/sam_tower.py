@@ -73,19 +73,21 @@ def design_of(size: Size) -> dict[str, float]:
 def stages_gwh(ours: Evaluation, theirs: Year) -> pd.DataFrame:
     """What is left after each loss that both models report."""
     left = ours.energy_flow.iloc[:-1].cumsum()
-    field = ours.scenario.field
+    collector = ours._outcome.plant.collector
 
-    def total(*names: str) -> float:
-        return float(np.prod([theirs[name] for name in names], axis=0).sum() / 1e3)
+    def total(name: str) -> float:
+        return float(theirs[name].sum() / 1e3)
 
+    # SAM gives its field's efficiency only while the receiver runs, with the absorptance in it.
+    absorbed_mw = theirs["q_sf_inc"] * theirs["eta_field"]
+    incident_mw = np.zeros(len(absorbed_mw))
+    incident_mw[collector.lit] = collector.incident_mw(ours.field_area_m2, collector.traced[0][-1])
+    lit_gwh = incident_mw[absorbed_mw > 0].sum() * ours.scenario.field.absorptance / 1e3
     pairs = {
-        "stow": (left["Stow"], total("q_sf_inc")),
-        # SAM's field efficiency holds the receiver's absorptance.
-        "optics": (left["Mirrors"] * field.absorptance, total("q_sf_inc", "eta_field")),
-        "receiver": (left["Defocused"], total("Q_thermal")),
-        "store": (left["Storage"], total("q_pb")),
+        "optics": (lit_gwh, absorbed_mw.sum() / 1e3),
+        "receiver and store": (left["Storage"], total("q_pb")),
         "block": (left["Power block"], total("P_cycle")),
-        "net": (left["Outages"], total("gen") / 1e3),
+        "own use": (left["Outages"], total("gen") / 1e3),
     }
     return pd.DataFrame(pairs, index=["ours", "SAM"])
 

@@ -11,8 +11,9 @@ from scipy.integrate import solve_ivp
 import csp_moo
 from csp_moo.inputs.weather.year import read_weather
 from csp_moo.plant.collector import Site
+from csp_moo.plant.storage import after_standing_loss
 from csp_moo.plant.trough import FieldYear, Trough
-from csp_moo.plant.trough_heat import Mass, after_standing_loss, heat_loss_w_m2, through_mass
+from csp_moo.plant.trough_heat import Mass, heat_loss_w_m2, through_mass
 from csp_moo.plant.trough_optics import optical_efficiency
 from csp_moo.scenario.trough import TroughSettings
 

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple, Self
 
+import numpy as np
+
+from csp_moo.arrays import FloatArray
 from csp_moo.jit import inlined
 from csp_moo.scenario.plant import StorageSettings
 
@@ -40,3 +43,8 @@ def next_level_mwh(level_mwh: float, surplus_mw: float, store: Store) -> float:
     """The level after an hour: the store loses its share, then takes all the surplus that fits."""
     level_mwh = level_mwh * store.retention + level_change_mwh(surplus_mw, store)
     return min(max(level_mwh, 0.0), store.capacity_mwh)
+
+
+def after_standing_loss(heat_w_m2: FloatArray, loss_w_m2: float) -> FloatArray:
+    """What is left once the heat has made up a loss that goes on in every hour [W/m²]."""
+    return np.diff(np.maximum.accumulate(np.append(0, np.cumsum(heat_w_m2 - loss_w_m2))))

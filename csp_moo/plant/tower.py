@@ -17,6 +17,7 @@ from csp_moo.optics.sun_map import NODE_AZIMUTHS_DEG, NODE_ELEVATIONS_DEG, SHAPE
 from csp_moo.optics.surround import STAGES, Mirrors, Target, laid_out, outline_m2, traced_maps
 from csp_moo.plant.collector import LAYOUT_FILE, Collector, Field, Site, Survey
 from csp_moo.plant.receiver import Receiver, surface_loss_kw_m2
+from csp_moo.plant.storage import after_standing_loss
 from csp_moo.scenario.tower import TowerField, TowerFinance
 from csp_moo.scenario.variables import Design
 
@@ -96,7 +97,7 @@ class Tower(Collector):
         count = design["field_area_m2"] / heliostat_m2(self.settings)
         return quick.own_field(self.mirrors, target, count, self._shares)
 
-    def _incident_mw(self, area_m2: float, field_map: FloatArray) -> FloatArray:
+    def incident_mw(self, area_m2: float, field_map: FloatArray) -> FloatArray:
         return self._reader.read(field_map * (self._reflected * area_m2 / 1e6)) * self.dni_w_m2
 
     def _heat_mw(self, receiver: Receiver, incident_mw: FloatArray) -> FloatArray:
@@ -109,9 +110,11 @@ class Tower(Collector):
         if area_m2 <= 0:
             return Field(0.0, np.zeros(HOURS_PER_YEAR), 0.0, pump_mw=0.0, land_m2=0.0)
         receiver, (field_map, inside_m2) = receiver_of(settings, design), self._optics(design)
+        heat_mw = self._heat_mw(receiver, self.incident_mw(area_m2, field_map))
+        tanks_mw = settings.tank_loss_per_hour * design.get("storage_mwh", 0)
         return Field(
             area_m2,
-            self._heat_mw(receiver, self._incident_mw(area_m2, field_map)) * (1e6 / area_m2),
+            after_standing_loss(heat_mw * (1e6 / area_m2), tanks_mw * 1e6 / area_m2),
             rated_w_m2=receiver.rated_mw * 1e6 / area_m2,
             pump_mw=receiver.rated_mw,
             land_m2=inside_m2 * settings.land_factor + settings.other_land_m2,
@@ -143,14 +146,15 @@ class Tower(Collector):
         maps = dict(zip(names, self.traced[0], strict=True)) if self.traced else {}
         for name, left in (maps or {"Optics": field_map}).items():
             stages[name] = self._reader.read(left) @ self.dni_w_m2
-        incident_mw = self._incident_mw(area_m2, field_map)
+        incident_mw = self.incident_mw(area_m2, field_map)
         heats_mw = {
             "Mirrors": incident_mw,
             "Receiver": receiver.gain_mw(incident_mw, self.loss_kw_m2),
             "Overload": receiver.limited_mw(incident_mw, self.loss_kw_m2),
             "Start-up": self._heat_mw(receiver, incident_mw),
         }
-        return stages | {name: heat.sum() * 1e6 / area_m2 for name, heat in heats_mw.items()}
+        stages |= {name: heat.sum() * 1e6 / area_m2 for name, heat in heats_mw.items()}
+        return stages | {"Tanks": self.field(design).heat_w_m2.sum()}
 
     def plain(self, rated_mw: float) -> Design:
         size = rated_mw / _PLAIN_MW if self.given is None else self.area_m2({}) / _PLAIN_M2

@@ -9,10 +9,10 @@ import numpy as np
 from csp_moo.arrays import FloatArray, IntArray
 from csp_moo.errors import InputError
 from csp_moo.plant.collector import Collector, Field, Site
+from csp_moo.plant.storage import after_standing_loss
 from csp_moo.plant.trough_heat import (
     USUAL_WIND_M_S,
     Mass,
-    after_standing_loss,
     after_warm_up,
     convection_w_m2_k,
     heat_loss_w_m2,

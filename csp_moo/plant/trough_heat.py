@@ -44,11 +44,6 @@ def after_warm_up(gain_w_m2: FloatArray, cooling_w_m2: float, max_debt_wh_m2: fl
     return delivered
 
 
-def after_standing_loss(heat_w_m2: FloatArray, loss_w_m2: float) -> FloatArray:
-    """What is left once the heat has made up a loss that goes on in every hour [W/m²]."""
-    return np.diff(np.maximum.accumulate(np.append(0, np.cumsum(heat_w_m2 - loss_w_m2))))
-
-
 class Mass(NamedTuple):
     """A field's fluid and steel as one body. The curves are `heat_loss_w_m2` at any temperature."""
 

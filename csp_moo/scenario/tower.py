@@ -78,6 +78,9 @@ class TowerField(CollectorSettings):
     pump_friction_exponent: float = key(
         1.82, "That share goes with rating / 670 MW to this power; 0 if tubes widen.", ge=0, le=3
     )
+    tank_loss_per_hour: float = key(
+        0.00031, "Of the store's capacity, at any level; the next heat makes it up.", ge=0, le=0.5
+    )
     land_factor: float = key(1, "Land, over the field's convex outline.", ge=1, le=100)
     other_land_m2: float = key(182_109, "For the rest of the plant.", ge=0, le=1e9)
 
@@ -114,8 +117,7 @@ class TowerStorage(StorageSettings):
     """Two tanks of the receiver's own salt. Loads are shares of the block's rated heat."""
 
     charge_efficiency: float = _inherited(StorageSettings, "charge_efficiency", 1)
-    # SAM's tanks lose 0.031 % of their capacity an hour, however full; they are taken as half full.
-    loss_per_hour: float = _inherited(StorageSettings, "loss_per_hour", 0.00062)
+    loss_per_hour: float = _inherited(StorageSettings, "loss_per_hour", 0)  # see the field
     max_charge_load: float = _inherited(StorageSettings, "max_charge_load", 100)
     max_discharge_load: float = _inherited(StorageSettings, "max_discharge_load", 100)
     pump_share: float = _inherited(StorageSettings, "pump_share", 0)
