@@ -17,10 +17,12 @@ from problems import (
     rows,
 )
 
+from csp_moo import evaluate, load_scenario
 from csp_moo.design.score import simulate
 from csp_moo.dispatch import dp, milp, rule
 from csp_moo.dispatch.problem import Before, Limits
 from csp_moo.dispatch.replay import InfeasibleSchedule, replay
+from csp_moo.plant.consumption import Consumers
 from csp_moo.plant.trough import field_of
 from csp_moo.scenario.plant import StorageSettings
 from csp_moo.scenario.trough import TroughSettings
@@ -51,7 +53,7 @@ def test_replay():
 
 
 @pytest.mark.parametrize(("follow", "pumps_mw"), [(False, [10, 10]), (True, [10 * 0.2835, 0])])
-def test_net_power_and_the_heat_that_is_pumped(follow, pumps_mw):
+def test_the_heat_that_is_pumped(follow, pumps_mw):
     field = TroughSettings(
         optical_efficiency=1,
         cleanliness=1,
@@ -59,15 +61,14 @@ def test_net_power_and_the_heat_that_is_pumped(follow, pumps_mw):
         piping_loss_w_m2=0,
         rated_dni_w_m2=220,
         pump_mw_per_m2=1e-5,
-        pumps_follow_used_heat=follow,
     )
     problem = round_problem([220, 220], capacity_mwh=0)
     built = field_of(1e6, problem.field_mw, field)
-    own_mw, net_mw = replay(problem, rows(110, 0)).power_mw(
-        problem, built, field, StorageSettings()
+    flows = replay(problem, rows(110, 0))
+    own_mw = Consumers(built, StorageSettings(), problem.block).own_mw(
+        flows.field_heat_mw - follow * flows.defocused_mw, flows.discharge_mw, flows.gross_mw
     )
     assert own_mw == pytest.approx(rows(*pumps_mw) + rows(50 * (0.02467 + 0.017045), 0))
-    assert net_mw == pytest.approx((rows(50, 0) - own_mw) * 0.95 * 0.96)
 
 
 @pytest.mark.parametrize(
@@ -250,3 +251,14 @@ def test_each_of_the_two_dispatches_wins_at_its_own_aim():
     assert (price * revenue).sum() > (price * energy).sum()
     assert outcome.figures["lcoe_per_mwh"] == outcome.for_energy.cash.lcoe_per_mwh()
     assert outcome.figures["npv_million"] == outcome.for_revenue.cash.npv() / 1e6
+
+
+@pytest.mark.parametrize("follow", [False, True])
+def test_pumps_rest_with_a_defocused_field_only_if_they_follow_the_used_heat(follow):
+    settings = {"field.pumps_follow_used_heat": follow, "dispatch.method": "solar_driven"}
+    scenario = load_scenario("flat", overrides=settings | {"dispatch.horizon": "year"})
+    hourly = evaluate(scenario, PLANTS["large"] | {"storage_mwh": 0}).hourly
+    spare = hourly[hourly["defocused_mw"] > 500]
+    assert (spare["own_consumption_mw"].mean() < 12) == follow
+    net_mw = (hourly["gross_mw"] - hourly["own_consumption_mw"]) * 0.95 * 0.96
+    assert hourly["net_mw"].to_numpy() == pytest.approx(net_mw.to_numpy())

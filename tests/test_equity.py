@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from PySAM import Singleowner
 
 from csp_moo import InputError, load_scenario
-from csp_moo.finance.cash_flow import cash_flow, revenue_growth
+from csp_moo.finance.cash_flow import cash_flow, degraded, growth
 from csp_moo.finance.equity import Equity
 from csp_moo.scenario.finance import EquityTerms
 
@@ -36,8 +36,12 @@ def equity_at(price, terms):
 
 
 def bid(terms, own=100):
-    growth = revenue_growth(terms) * ENERGY_MWH
-    return equity_at(own, terms).bid(own, lambda price: (price - own) * growth)
+    sold = (
+        ENERGY_MWH
+        * degraded(terms.degradation_rate, terms)
+        * growth(terms.price_escalation_rate, terms)
+    )
+    return equity_at(own, terms).bid(own, lambda price: (price - own) * sold)
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,8 @@ NOT_PHYSICAL = (
     *("weather.year", "weather.time_columns", "tariff.series.time_columns", "tariff.series.rows"),
     *("tariff.after.", "tariff.schedule.", "tariff.capacity.", "tariff.term_years"),
     *("field.heat_file", "field.heat_reading."),
+    *("pv.", "heater.", "battery.", "grid.", "tariff.delivery.", "finance.pv_", "finance.heater_"),
+    "finance.battery_",  # these are in test_hybrid.py
     *("dispatch.mip_gap", "dispatch.time_limit_s"),
 )
 BASE = {"dispatch.method": "dp", "dispatch.horizon": "year", "finance.tax_rate": 0.2}
@@ -109,6 +111,7 @@ CHANGED = {
     "finance.degradation_rate": 0.005,
     "finance.depreciation_years": 10,
     "dispatch.method": "solar_driven",
+    "dispatch.objective": "net",
     "dispatch.horizon": "days",
     "dispatch.clustering": "per_design",
     "dispatch.clustering_seed": 1,

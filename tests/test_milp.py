@@ -25,6 +25,7 @@ from csp_moo.dispatch.matrix import Matrix
 from csp_moo.dispatch.model import Shape, build
 from csp_moo.dispatch.problem import Before, Limits
 from csp_moo.dispatch.replay import replay
+from csp_moo.dispatch.solver import Solver, Window, row
 
 LIMITS = {
     "free": Limits(),
@@ -93,7 +94,7 @@ def test_the_matrix_gives_what_pyomos_own_interface_gives(limits):
     unit, parameters = milp._parameters(problem)
     for window, earned in enumerate(ours.earned):
         model = build(Shape(24, limits.has_memory, limits.min_up_hours, limits.min_down_hours))
-        values = milp._row(parameters, window)
+        values = row(parameters, window)
         for parameter in model.component_objects(pyo.Param):
             for entry, value in zip(
                 parameter.values(), np.atleast_1d(values[parameter.name]), strict=True
@@ -115,7 +116,7 @@ def test_the_matrix_refuses_a_product_of_parameters():
 def test_a_reused_solver_equals_a_fresh_one(warm):
     def solved(plant):
         solution = milp.solve(daggett_problem(PLANTS[plant], days=[10, 100, 200]), 1e-3, warm=warm)
-        return solution.heat_mw.tolist(), solution.bound.tolist()
+        return solution.schedule.tolist(), solution.bound.tolist()
 
     def fresh(plant):
         with ThreadPoolExecutor(1) as thread:  # each thread builds its own solver
@@ -150,27 +151,27 @@ def test_a_solve_that_runs_out_of_time_says_so(warm):
     problem = replace(daggett_problem(PLANTS["middle"], days=[20, 170]), limits=REAL_LIMITS)
     solution = milp.solve(problem, gap=0, time_limit_s=1e-9, warm=warm)
     assert solution.statuses == ["time_limit"] * 2
-    assert replay(problem, solution.heat_mw).gross_mw.sum() > 0
+    assert replay(problem, solution.schedule).gross_mw.sum() > 0
     assert milp.solve(problem, gap=0, warm=warm).statuses == ["optimal"] * 2
 
 
 @cold_and_warm
 @pytest.mark.parametrize("status", ["kSolveError", "kInfeasible", "kUnknown"])
 def test_a_failed_solve_keeps_a_feasible_schedule_and_no_bound(status, warm, monkeypatch):
-    monkeypatch.setattr(milp._Solver, "_run", lambda *_: getattr(highspy.HighsModelStatus, status))
+    monkeypatch.setattr(Solver, "_run", lambda *_: getattr(highspy.HighsModelStatus, status))
     problem = round_problem([100, 0, 0], [1, 3, 2])
     solution = milp.solve(problem, gap=0, warm=warm)
     assert solution.statuses == ["failed"]
     assert np.isnan(solution.bound).all()
-    assert replay(problem, solution.heat_mw).gross_mw.sum() == pytest.approx(45)
+    assert replay(problem, solution.schedule).gross_mw.sum() == pytest.approx(45)
 
 
 def test_an_answer_that_the_plant_cannot_follow_is_a_failure(monkeypatch):
-    impossible = milp._Window(np.full(3, 110.0), 1e3, "optimal")
-    monkeypatch.setattr(milp._Solver, "solve", lambda *_: impossible)
+    impossible = Window({"block": np.full(3, 110.0)}, 1e3, "optimal")
+    monkeypatch.setattr(Solver, "solve", lambda *_: impossible)
     solution = milp.solve(round_problem([100, 0, 0], [1, 3, 2]), gap=0)
     assert solution.statuses == ["failed"]
-    assert solution.heat_mw[0] == pytest.approx([0, 100, 0])
+    assert solution.schedule[0] == pytest.approx([0, 100, 0])
 
 
 def test_one_bad_window_shows_in_the_designs_status(monkeypatch):
@@ -178,8 +179,8 @@ def test_one_bad_window_shows_in_the_designs_status(monkeypatch):
     assert (
         simulate(case, PLANTS["small"], "milp", "typical_days").figures["mip_status"] == "optimal"
     )
-    solve, statuses = milp._Solver.solve, iter(["optimal", "time_limit", "optimal", "optimal"])
-    monkeypatch.setattr(milp._Solver, "solve", lambda *a: solve(*a)._replace(status=next(statuses)))
+    solve, statuses = Solver.solve, iter(["optimal", "time_limit", "optimal", "optimal"])
+    monkeypatch.setattr(Solver, "solve", lambda *a: solve(*a)._replace(status=next(statuses)))
     figures = simulate(case, PLANTS["small"], "milp", "typical_days").figures
     assert figures["mip_status"] == "time_limit"
 
@@ -233,14 +234,14 @@ def three_days(field_mw, price, **settings):
 )
 def test_pinned_days_carry_the_state(problem, earned, warm):
     solution = milp.solve(problem, gap=0, warm=warm)
-    replay(problem, solution.heat_mw)
+    replay(problem, solution.schedule)
     assert solution.statuses == ["optimal"] * 3
-    assert problem.objective(solution.heat_mw) == pytest.approx(earned)
+    assert problem.objective(solution.schedule) == pytest.approx(earned)
 
 
 def test_heat_is_kept_for_a_price_that_lies_days_ahead():
     problem = three_days({2: 100}, {2: 1, 70: 3})
-    assert problem.objective(milp.solve(problem, gap=0).heat_mw) == pytest.approx(3 * 45)
+    assert problem.objective(milp.solve(problem, gap=0).schedule) == pytest.approx(3 * 45)
 
 
 def test_pinned_days_improve_on_a_poor_start_and_join_into_a_feasible_whole(monkeypatch):
@@ -249,11 +250,11 @@ def test_pinned_days_improve_on_a_poor_start_and_join_into_a_feasible_whole(monk
     for rng in map(np.random.default_rng, range(12)):
         problem = random_problem(rng, 80, random_limits(rng))
         solution = milp.solve(problem, gap=0)
-        replay(problem, solution.heat_mw)
+        replay(problem, solution.schedule)
         assert solution.statuses == ["optimal"] * 4
         poor, earned, best = (
             problem.objective(heat_mw)[0]
-            for heat_mw in (rule.solve(problem), solution.heat_mw, exact(problem))
+            for heat_mw in (rule.solve(problem), solution.schedule, exact(problem))
         )
         assert solution.earned.sum() == pytest.approx(earned)
         assert poor <= earned <= best + dp.MAX_GAP * abs(best) + 1

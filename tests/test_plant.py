@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from csp_moo.plant.block import Block, CurvedBlock
 from csp_moo.plant.collector import Site
-from csp_moo.plant.consumption import own_consumption_mw
+from csp_moo.plant.consumption import Consumers
 from csp_moo.plant.curves import polynomial
 from csp_moo.plant.ranges import block_notices
 from csp_moo.plant.storage import Store, next_level_mwh
@@ -136,13 +136,11 @@ def test_storage_level(level_mwh, surplus_mw, next_mwh):
 
 
 def draw_mw(field_load=0.0, discharge_load=0.0, load=0.0, block_mw=110, **block):
-    return own_consumption_mw(
+    built = Block(BlockSettings(**block), block_mw, np.array([20.0]))
+    return Consumers(field_of(1e6, np.zeros(1), FIELD), StorageSettings(), built).own_mw(
         pumped_heat_mw=np.array([field_load * (611.52 - LOSS_W_M2)]),
         discharge_mw=np.array([discharge_load * block_mw / 0.385]),
         gross_mw=np.array([load * block_mw]),
-        field=field_of(1e6, np.zeros(1), FIELD),
-        storage=StorageSettings(),
-        block=Block(BlockSettings(**block), block_mw, np.array([20.0])),
     )
 
 

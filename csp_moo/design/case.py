@@ -19,6 +19,7 @@ from csp_moo.errors import InputError
 from csp_moo.inputs.prices.contract import Contract
 from csp_moo.plant.block import Block, CurvedBlock, part_load_table
 from csp_moo.plant.collector import Collector, Site, Survey
+from csp_moo.plant.pv import pv_per_mw
 from csp_moo.plant.storage import Store
 from csp_moo.scenario.variables import Design
 
@@ -39,6 +40,7 @@ class Case:
     labels: IntArray | None = None
     after: tuple[Contract, IntArray | None] | None = None  # those two, after the tariff's term
     surveys: Mapping[str, Survey] = field(default_factory=dict)  # a search has none
+    pv_per_mw: FloatArray | None = None
 
     @property
     def price(self) -> FloatArray:
@@ -80,6 +82,7 @@ class Case:
         start_hour = int(delivering[0]) if start_hour is None else start_hour
         # Until typical days have passed their check, only the year is known to be right.
         horizon = "year" if scenario.dispatch.horizon == "auto" else scenario.dispatch.horizon
+        pv = pv_per_mw(site, scenario.pv) if scenario.has("pv_mw") else None
         return cls(
             scenario,
             site,
@@ -89,22 +92,30 @@ class Case:
             horizon,
             None,
             (after, None) if after else None,
+            pv_per_mw=pv,
         )
 
     def changed(self, scenario: PlantScenario, site: Site | None = None) -> Self:
         """Other settings or another site, with the same prices, horizon and typical days."""
-        if site is None and scenario.field is self.scenario.field:
-            return self if scenario is self.scenario else replace(self, scenario=scenario)
-        site = site or self.site
-        return replace(self, scenario=scenario, site=site, collector=scenario.collector(site))
+        if site is None and scenario is self.scenario:
+            return self
+        case = replace(self, scenario=scenario, site=site or self.site)
+        if site or scenario.field is not self.scenario.field:
+            case = replace(case, collector=scenario.collector(case.site))
+        if self.pv_per_mw is not None and (site or scenario.pv is not self.scenario.pv):
+            case = replace(case, pv_per_mw=pv_per_mw(case.site, scenario.pv))
+        return case
 
     def plant(self, design: Design) -> Plant:
-        """A design with its own settings, and its field through the year."""
+        """A design with its own settings, and its field and PV through the year."""
         own = self._of(design)
         key = own.collector.survey_key(design) if self.surveys else None
         survey = self.surveys.get(key) if key else None
         collector = own.collector.surveyed(survey) if survey else own.collector
-        return Plant(design, own.scenario, collector, collector.field(design), survey)
+        pv = own.pv_per_mw
+        if pv is None and design.get("pv_mw"):
+            pv = pv_per_mw(own.site, own.scenario.pv)
+        return Plant(design, own.scenario, collector, collector.field(design), survey, pv)
 
     def _of(self, design: Design) -> Self:
         return self.changed(with_keys(self.scenario, design))
@@ -180,9 +191,18 @@ class Case:
         block = Block(plant.scenario.block, plant.design["block_mw"], np.array(20.0))
         best_mwh = np.max([days(heat).sum(axis=1) for heat in heats_w_m2], axis=0)
         features[best_mwh * plant.field.area_m2 / 1e6 < block.min_heat_mw] = 0
-        settings = self.scenario.dispatch
+        if self.pv_per_mw is not None:
+            pv_w_m2 = days(self.pv_per_mw) * plant.field.rated_w_m2  # to weigh as the heat does
+            features = (
+                np.hstack([features, pv_w_m2]) if self.scenario.has("field_area_m2") else pv_w_m2
+            )
+        pattern, settings = days(self.price), self.scenario.dispatch
+        if duty := self.contract.duty:
+            pattern = np.hstack(
+                [pattern, days(duty.mw / duty.mw.max()) * (np.abs(pattern).mean() or 1)]
+            )
         count, seed = settings.typical_days, settings.clustering_seed
-        return cluster(features, days(self.price), count, seed, self._revenue_error)
+        return cluster(features, pattern, count, seed, self._revenue_error)
 
     @cached_property
     def _reference_plants(self) -> list[Plant]:

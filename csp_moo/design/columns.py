@@ -51,6 +51,11 @@ FIGURES |= {
     "land_area_m2": Column("Land", "m²", 0, "All that the plant takes up"),
     "revenue_million": Column("Revenue", "million {c}/year", 2, "The simulated year's, in all"),
 }
+HYBRID_FIGURES = {
+    "delivered_pct": Column("Delivered", "% of duty", 1, "A share of energy, not of hours"),
+    "pv_energy_gwh": Column("PV used", "GWh/year", 1, "After curtailment"),
+    "curtailed_pct": Column("PV curtailed", "%", 1, "Of all that it could give"),
+}
 EQUITY_FIGURES = {
     "bid_price_per_mwh": Column("Bid", "{c}/MWh", 1, "At which the equity earns its rate"),
     "equity_irr_pct": Column("Equity IRR", "%", 2, "Nominal, after tax"),
@@ -58,7 +63,7 @@ EQUITY_FIGURES = {
     "debt_million": Column("Loan", "million {c}", 1, "At the scenario's own prices"),
     "lowest_dscr": Column("Debt cover", "lowest DSCR", 2, "At the scenario's own prices"),
 }
-FIGURES |= EQUITY_FIGURES
+FIGURES |= HYBRID_FIGURES | EQUITY_FIGURES
 YEAR_FIGURES = {
     f"year_{key}": FIGURES[key]._replace(
         name=f"{FIGURES[key].name}, whole year", meaning="Through the continuous year"

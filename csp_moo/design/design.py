@@ -8,18 +8,19 @@ from typing import Any
 from csp_moo.design.keys import check_ranges
 from csp_moo.design.settings import PlantScenario
 from csp_moo.errors import InputError, did_you_mean, quoted
-from csp_moo.scenario.variables import GLOSSARY, Design, is_key
+from csp_moo.scenario.variables import GLOSSARY, HYBRID, Design, is_key
 
 
 def as_design(given: Any, scenario: PlantScenario, where: str = "The design") -> Design:
     """A checked design from a mapping or a row of a front. Fixed variables may be left out.
 
-    Any key of the plant that it has counts, whether or not this scenario varies it.
+    Any part or key of the plant that it has counts, whether or not this scenario varies it.
     """
     if not hasattr(given, "keys"):
         raise InputError(f"{where} should be a row of a front, or a dict of the variables.")
     ranges = scenario.ranges()
-    names = list(dict.fromkeys([*ranges, *filter(is_key, given.keys())]))
+    parts = [name for name in HYBRID if name in given and given[name] != 0]
+    names = list(dict.fromkeys([*ranges, *parts, *filter(is_key, given.keys())]))
     values: dict[str, Any] = {name: low for name, (low, high) in ranges.items() if low == high}
     # A table of several scenarios' designs has gaps where one of them does not vary a key.
     values |= {n: given[n] for n in names if n in given and (n in ranges or not _is_gap(given[n]))}
@@ -32,6 +33,11 @@ def as_design(given: Any, scenario: PlantScenario, where: str = "The design") ->
         check_ranges(scenario, {name: (v, v) for name, v in design.items() if is_key(name)})
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
+    needs_net = [
+        name for name in design if (name in HYBRID or name.startswith("grid.")) and design[name]
+    ]
+    if needs_net and not scenario.is_net:
+        raise InputError(f'{where} has {needs_net[0]}. For that, set dispatch.objective = "net".')
     return design
 
 

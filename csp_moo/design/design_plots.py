@@ -5,15 +5,17 @@ import calendar
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 
 from csp_moo.design.evaluation import Evaluation
+from csp_moo.design.hybrid_plots import is_hybrid, power_use, shortfall, stacked
 from csp_moo.errors import InputError, quoted
 from csp_moo.layout.plots import draw_layout
 from csp_moo.results.drawing import BLUE, GREEN, GREY, ORANGE, RED, axes, literal
 
 
 def week(evaluation: Evaluation, start: str = "06-18", ax: Axes | None = None) -> Axes:
-    """Seven days of heat and power against price, from a date written as month-day."""
+    """Seven days from a month-day: heat and power against price, or a hybrid's parts stacked."""
     hourly = evaluation.hourly
     dates = list(hourly.index[::24].strftime("%m-%d"))
     if start not in dates:
@@ -21,14 +23,17 @@ def week(evaluation: Evaluation, start: str = "06-18", ax: Axes | None = None) -
     hours = hourly.iloc[24 * dates.index(start) :][: 7 * 24]
     edges = np.arange(len(hours) + 1)
     ax = axes(ax, "Day, in standard time", "Heat and power [MW]")
-    ax.stairs(hours["field_heat_mw"], edges, fill=True, color=ORANGE, alpha=0.4, label="Field heat")
-    ax.stairs(hours["block_heat_mw"], edges, color=RED, label="Block heat")
-    ax.stairs(hours["net_mw"], edges, fill=True, color=BLUE, label="Net power")
     ax.set_xticks(edges[::24], labels=[])
     days = [f"{day.day} {day:%b}" for day in hours.index[::24]]
     ax.set_xticks(edges[12::24], labels=days, minor=True)
     ax.tick_params(axis="x", which="minor", length=0)
-    ax.set(xlim=(0, len(hours)), ylim=(None, 1.05 * max(hourly["field_heat_mw"].max(), 1)))
+    ax.set_xlim(0, len(hours))
+    if is_hybrid(evaluation):
+        return stacked(hours, ax)
+    ax.stairs(hours["field_heat_mw"], edges, fill=True, color=ORANGE, alpha=0.4, label="Field heat")
+    ax.stairs(hours["block_heat_mw"], edges, color=RED, label="Block heat")
+    ax.stairs(hours["net_mw"], edges, fill=True, color=BLUE, label="Net power")
+    ax.set_ylim(None, 1.05 * max(hourly["field_heat_mw"].max(), 1))
 
     prices = ax.twinx()
     prices.spines["top"].set_visible(False)
@@ -67,12 +72,13 @@ def energy_flow(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
     """Where the energy goes, from sunlight on the aperture to net output."""
     flow = evaluation.energy_flow
     ax = axes(ax, "Energy [GWh/year]")
-    left = np.concatenate([[0], flow.cumsum().to_numpy()[1:-1], [0]])
-    colours = [ORANGE, *[GREY] * (len(flow) - 2), BLUE]
+    after = flow.cumsum().to_numpy()[:-1]
+    left = np.append(np.minimum(after, np.append(0, after[:-1])), 0)
+    colours = [*np.where(flow.iloc[:-1] > 0, ORANGE, GREY), BLUE]
     bars = ax.barh(flow.index, flow.abs(), left=left, color=colours)
     ax.bar_label(bars, [f"{value:z,.0f}" for value in flow], padding=3)
     ax.invert_yaxis()
-    ax.set_xlim(0, 1.16 * flow.iloc[0])
+    ax.set_xlim(0, 1.16 * max(after.max(initial=0), 1))
     return ax
 
 
@@ -122,8 +128,9 @@ def heliostats(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
 
 def draw_design(figure: Figure, evaluation: Evaluation) -> None:
     """All of a design's figures together."""
-    rows = figure.add_gridspec(4, height_ratios=[1.15, 1, 0.95, 1.3])
-    parts = [figure.add_subfigure(rows[i]) for i in range(4)]
+    hybrid = is_hybrid(evaluation)
+    heights = [1.15, 1, 0.95, 1.4 if hybrid else 1.3, *[1.2] * hybrid]
+    parts = [figure.add_subfigure(row) for row in _rows(figure, heights)]
     week(evaluation, "06-18", parts[0].add_subplot())
     legend = week(evaluation, "12-10", parts[1].add_subplot()).get_legend()
     if legend:
@@ -132,3 +139,13 @@ def draw_design(figure: Figure, evaluation: Evaluation) -> None:
     left, right = parts[3].subplots(1, 2)
     energy_flow(evaluation, left)
     cash_flow(evaluation, right)
+    if hybrid:
+        due = bool(evaluation.hourly["delivery_mw"].any())
+        power_use(evaluation, parts[4].add_subplot(1, 1 + due, 1))
+        if due:
+            shortfall(evaluation, parts[4].add_subplot(1, 2, 2))
+
+
+def _rows(figure: Figure, heights: list[float]) -> list[SubplotSpec]:
+    grid = figure.add_gridspec(len(heights), height_ratios=heights)
+    return [grid[row] for row in range(len(heights))]

@@ -8,13 +8,13 @@ from csp_moo.design.settings import PlantScenario
 from csp_moo.errors import InputError, quoted
 from csp_moo.inputs.tables.table import Table, plain
 from csp_moo.scenario.base import MAX_DESIGNS
-from csp_moo.scenario.variables import Design, is_key
+from csp_moo.scenario.variables import HYBRID, Design, is_key
 
 
 def read_designs(path: Path, scenario: PlantScenario) -> list[Design]:
     """One design for each row. Other columns are ignored; fixed variables may be left out."""
     table = Table.read(path)
-    variables = {name: column_of(name) for name in scenario.ranges()}
+    variables = {name: column_of(name) for name in (*scenario.ranges(), *HYBRID)}
     known = {plain(name): name for name in variables}
     known |= {plain(column.label("")): name for name, column in variables.items()}
     known |= {plain(column.name): name for name, column in variables.items()}
@@ -22,13 +22,17 @@ def read_designs(path: Path, scenario: PlantScenario) -> list[Design]:
         table.head, key=lambda row: len(known.keys() & map(plain, row.cells)), default=None
     )
     if header is None or not known.keys() & map(plain, header.cells):
-        raise InputError(f"{path} has no header that names the variables: {', '.join(variables)}.")
+        raise InputError(
+            f"{path} has no header that names the variables: {', '.join(scenario.ranges())}."
+        )
     names = [known.get(plain(cell), cell.lower()) for cell in header.cells]
     variables |= {name: column_of(name) for name in names if is_key(name)}
     if twice := [name for name in variables if names.count(name) > 1]:
         raise InputError(f"{path} has two columns for {twice[0]}. Keep one.")
     indices = {name: names.index(name) for name in variables if name in names}
-    for name in sorted(variables.keys() - indices.keys()):  # it must not fall back on a fixed value
+    for name in sorted(
+        scenario.ranges().keys() - indices.keys()
+    ):  # it must not fall back on a fixed value
         stem = plain(variables[name].name)
         if alike := [cell for cell in header.cells if plain(cell).startswith(f"{stem} ")]:
             raise InputError(f"{path} has {quoted(alike[0])}. Did you mean {name}, in that unit?")

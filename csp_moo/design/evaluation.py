@@ -1,6 +1,6 @@
 """One design in detail, hour by hour."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -89,20 +89,34 @@ class Evaluation(Output):
 
     @property
     def energy_flow(self) -> pd.Series:
-        """From sunlight on the aperture, through each loss, to net energy [GWh/year]."""
+        """From sunlight on the aperture, through each loss and gain, to net energy [GWh/year]."""
         plant, total = self._outcome.plant, self.hourly.sum() / 1e3
         collected = plant.collector.stages_wh_m2(plant.design)
         used = total["block_heat_mw"] + total["start_heat_mw"]
         stages = {name: wh_m2 * plant.field.area_m2 / 1e9 for name, wh_m2 in collected.items()}
+        kept, csp = total["field_heat_mw"] - total["defocused_mw"], total["net_mw"]
+        heater, pv = total.get("heater_mw", 0), total.get("pv_mw", 0)
+        battery = total.get("battery_out_mw", 0) - total.get("battery_in_mw", 0)
+        csp -= pv - heater + battery
         stages |= {
-            "Defocused": total["field_heat_mw"] - total["defocused_mw"],
+            "Defocused": kept,
+            **(
+                {"Heater's heat": kept + plant.scenario.heater.efficiency * heater}
+                if heater
+                else {}
+            ),
             "Storage": used,
             "Power block": total["gross_mw"],
             "Own use": total["gross_mw"] - total["own_consumption_mw"],
-            "Outages": total["net_mw"],
+            "Outages": csp,
         }
-        losses = pd.Series(stages).diff().fillna(stages["Sunlight"])
-        return pd.concat([losses, pd.Series({"Net energy": total["net_mw"]})]).rename("gwh")
+        stages = stages if plant.design["block_mw"] else {}
+        if total.get("pv_available_mw"):
+            stages |= {"PV": csp + total["pv_available_mw"], "PV curtailed": csp + pv}
+        stages |= {"Heater": csp + pv - heater} if heater else {}
+        stages |= {"Battery": total["net_mw"]} if battery else {}
+        changes = pd.Series(np.diff([0, *stages.values()]), stages.keys())
+        return pd.concat([changes, pd.Series({"Net energy": total["net_mw"]})]).rename("gwh")
 
     def _hours(self, operation: Operation) -> pd.DataFrame:
         windows, weather, prices = (
@@ -114,9 +128,7 @@ class Evaluation(Output):
             "price_per_mwh": windows.gather(prices.per_mwh),
             "dni_w_m2": windows.gather(weather.dni_w_m2),
             "temperature_c": windows.gather(weather.temperature_c),
-            **{flow.name: getattr(operation.flows, flow.name) for flow in fields(operation.flows)},
-            "own_consumption_mw": operation.own_consumption_mw,
-            "net_mw": operation.net_mw,
+            **operation.columns(),
         }
         columns = {name: windows.spread(values) for name, values in rows.items()}
         return pd.DataFrame(columns, index=hour_starts(prices.calendar_year))

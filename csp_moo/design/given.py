@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from csp_moo.arrays import FloatArray
 from csp_moo.design.settings import PlantScenario
-from csp_moo.inputs.hourly.quantities import Hourly, read_heat
+from csp_moo.inputs.hourly.quantities import Hourly, read_heat, read_pv
 from csp_moo.inputs.stored import recall, store
 from csp_moo.inputs.weather.year import Weather
 from csp_moo.scenario.keys import file_keys
@@ -25,6 +25,7 @@ class HourlyFile(NamedTuple):
 
 FILES = {
     "field.heat_file": HourlyFile("Field heat", "field_heat_w_m2", "field.heat_reading", read_heat),
+    "pv.file": HourlyFile("PV output", "pv_mw_per_mw", "pv.reading", read_pv),
 }
 
 

@@ -26,9 +26,10 @@ from csp_moo.search.space import Space
 # In % of the investment: how far an NPV may be off, and what the wrong choice of plant may lose.
 MAX_ERROR_PCT, MAX_LOSS_PCT = 3.0, 0.5
 MAX_BID_ERROR_PCT = 2.0  # about what that error in NPV does to a bid
+MAX_DELIVERY_ERROR_PCT = 1.0  # of the duty: near the top, one point moves a bid by more than that
 # The check sees a few plants, and a run thousands, so it keeps this far inside the limits.
 _ERROR_MARGIN, _LOSS_MARGIN = 0.9, 0.5
-_FRONT_PLANTS = 5
+_FRONT_PLANTS, _MOST_SIZES = 5, 36
 _PROBE_STEP = 0.1  # of each variable's range
 _CALLS_PER_VARIABLE = 12
 
@@ -60,6 +61,13 @@ def decide(case: Case) -> Verdict:
         if abs(bid_pct) > _ERROR_MARGIN * MAX_BID_ERROR_PCT:
             fault = f"misstate the bid of likely plants by up to {abs(bid_pct):.1f} %"
             return Verdict("year", _instead(fault, bid_pct, MAX_BID_ERROR_PCT))
+    if case.contract.duty:
+        missed_pct = max(map(trial.delivery_error_pct, likely), key=abs)
+        if abs(missed_pct) > _ERROR_MARGIN * MAX_DELIVERY_ERROR_PCT:
+            fault = (
+                f"misstate what likely plants deliver by up to {abs(missed_pct):.1f} % of the duty"
+            )
+            return Verdict("year", _instead(fault, missed_pct, MAX_DELIVERY_ERROR_PCT))
     loss_pct = trial.loss_pct(best)
     if loss_pct > _LOSS_MARGIN * MAX_LOSS_PCT:
         lost = f"favour a plant that earns {loss_pct:.2f} % of its investment less than the best"
@@ -133,6 +141,11 @@ class _Trial:
         missed = self.row(genes)["bid_price_per_mwh"] - year
         return float(np.nan_to_num(100 * missed / max(abs(year), 1e-9)))
 
+    def delivery_error_pct(self, genes: FloatArray) -> float:
+        method = quick_method(self.case.scenario)
+        year = simulate(self.case, self.design(genes), method, "year").for_revenue.own_figures()
+        return float(self.row(genes)["delivered_pct"] - year["delivered_pct"])
+
     def most_npv(self) -> FloatArray:
         """Roughly the design that a search on the windows would recommend."""
         middle = np.full(self.space.size, 0.5)
@@ -151,7 +164,7 @@ class _Trial:
         kept = non_dominated(costs)
         kept = kept[thin(costs[kept], _FRONT_PLANTS)]
         # Windows cannot see the use of a store that outlasts a day, so it is never on their front.
-        largest = [sizes[-1]] if "energy" in self.search.objectives else []
+        largest = [sizes[-1]] if {"energy", "max delivered_pct"} & {*self.search.objectives} else []
         return [*(sizes[index] for index in kept), *largest]
 
     def loss_pct(self, best: FloatArray, searched: bool = False) -> float:
@@ -176,21 +189,25 @@ class _Trial:
 
 
 def _sizes(space: Space, genes: FloatArray) -> list[FloatArray]:
-    """The design with every size of field and store, from the smallest to the largest."""
-    sized = np.flatnonzero(space.paired[space.free])
-    designs = []
-    for shares in product((0, 0.08, 0.25, 0.5, 0.75, 1), repeat=len(sized)):
-        designs.append(genes.copy())
-        designs[-1][sized] = shares
-    return designs
+    """The design with many sizes of field, PV and stores, from the smallest to the largest."""
+    sized, steps = np.flatnonzero(space.paired[space.free]), (0, 0.08, 0.25, 0.5, 0.75, 1)
+    grid = np.array(list(product(steps, repeat=len(sized))))
+    if len(grid) > _MOST_SIZES:  # a seeded sample, with both ends
+        picked = np.random.default_rng(0).choice(len(grid) - 2, _MOST_SIZES - 2, replace=False)
+        grid = grid[[0, *np.sort(picked) + 1, -1]]
+    designs = np.tile(genes, (len(grid), 1))
+    designs[:, sized] = grid
+    return list(designs)
 
 
 def _larger_stores(space: DesignSpace, genes: FloatArray) -> list[FloatArray]:
     """A store for a weekend can pay where one for a night and a half does not."""
     design = space.design(genes)
     return [
-        space.genes_of(design | {"storage_mwh": factor * design["storage_mwh"]})
+        space.genes_of(design | {name: factor * design[name]})
+        for name in ("storage_mwh", "battery_mwh")
         for factor in (1.2, 1.6, 2.5, 4)
+        if name in design
     ]
 
 

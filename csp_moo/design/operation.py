@@ -1,20 +1,17 @@
 """A plant run through the year in one way, and the money that this makes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from csp_moo.arrays import FloatArray
-from csp_moo.design.case import Case
 from csp_moo.design.plant import Plant
-from csp_moo.dispatch import dp, rule
-from csp_moo.dispatch.problem import Problem
-from csp_moo.dispatch.replay import Flows, replay
+from csp_moo.dispatch.replay import Flows
 from csp_moo.dispatch.windows import Windows
-from csp_moo.finance.cash_flow import CashFlow, cash_flow
+from csp_moo.finance.cash_flow import CashFlow, Years, degraded, escalated
 from csp_moo.inputs.prices.contract import Contract
 
 if TYPE_CHECKING:
@@ -32,7 +29,7 @@ class Operation:
     own_consumption_mw: FloatArray
     net_mw: FloatArray
     running_costs: tuple[float, ...]  # those that depend on the schedule, but not on the energy
-    solution: "Solution | None"
+    solution: "Solution[Any] | None"
 
     @cached_property
     def energy_mwh(self) -> float:
@@ -69,6 +66,37 @@ class Operation:
         """In each of the 8,760 hours, at the tariff's price."""
         return self.windows.spread(np.maximum(self.net_mw, 0))
 
+    @property
+    def output_mw(self) -> FloatArray:
+        """What steers the schedule: here, the block's gross power."""
+        return self.flows.gross_mw
+
+    @cached_property
+    def output(self) -> FloatArray:
+        """Each year's sales over the simulated year's [-]."""
+        return degraded(self.plant.scenario.finance.degradation_rate, self.plant.scenario.finance)
+
+    def years(self) -> Years:
+        """The simulated year, as the plant ages."""
+        variable = self.plant.scenario.finance.variable_cost_per_mwh * self.energy_mwh * self.output
+        cost = sum(self.running_costs, self.plant.fixed_costs) + variable
+        return Years(self.energy_mwh * self.output, self.revenue * self.output, cost)
+
+    def lcoe_per_mwh(self) -> float:
+        """If the plant were run so for life."""
+        return self.cash.lcoe_per_mwh()
+
+    def own_figures(self) -> dict[str, float]:
+        """Those of PV and of a duty to deliver."""
+        return {"delivered_pct": np.nan, "pv_energy_gwh": 0.0, "curtailed_pct": 0.0}
+
+    def columns(self) -> dict[str, FloatArray]:
+        """Its part of the hourly table, by window."""
+        return vars(self.flows) | {
+            "own_consumption_mw": self.own_consumption_mw,
+            "net_mw": self.net_mw,
+        }
+
     @cached_property
     def cash(self) -> CashFlow:
         """If the plant were run so for life."""
@@ -77,81 +105,7 @@ class Operation:
 
 def lifetime(operations: Sequence[Operation]) -> CashFlow:
     """The cash flow of a plant that is run in the first way, and after the term in any second."""
-    plant = operations[0].plant
-    costs, built = plant.scenario.finance, plant.investment
-    fixed = (
-        costs.fixed_cost_per_mw_year * plant.design["block_mw"]
-        + (costs.administration_share + costs.insurance_share) * built
-    )
-    amounts = np.array([(o.energy_mwh, o.revenue, sum(o.running_costs, fixed)) for o in operations])
-    which = np.where(plant.in_term, 0, -1) if len(operations) > 1 else 0
-    energy_mwh, revenue, fixed_cost = amounts[which].T
-    return cash_flow(
-        costs,
-        investment=built,
-        energy_mwh=energy_mwh,
-        revenue=revenue,
-        fixed_cost=fixed_cost,
-        variable_cost_per_mwh=costs.variable_cost_per_mwh,
-    )
-
-
-@dataclass(frozen=True)
-class Dispatcher:
-    """One plant's problem under one tariff, to be solved by `dp`, `milp` or `solar_driven`."""
-
-    case: Case
-    plant: Plant
-    method: str
-    horizon: str
-
-    @cached_property
-    def windows(self) -> Windows:
-        """Those of its horizon."""
-        return self.case.windows(self.horizon, self.plant)
-
-    @cached_property
-    def problem(self) -> Problem:
-        """That of earning most."""
-        return self.case.problem(self.plant, self.windows, curved=self.method == "solar_driven")
-
-    def for_revenue(self) -> Operation:
-        """Steered by the tariff."""
-        return self._best(self.problem, for_energy=False)
-
-    def both(self) -> tuple[Operation, Operation]:
-        """For most energy, and for most revenue: one operation, where that is the same aim."""
-        problem = self.problem
-        costless = problem.limits._replace(start_cost=0.0, standstill_cost=0.0)
-        steering = replace(problem, price=np.ones_like(problem.price), limits=costless)
-        for_energy = self._best(steering, for_energy=True)
-        flat = np.ptp(self.case.price) == 0 and problem.price[0, 0] > 0
-        same = self.method == "solar_driven" or (flat and problem.limits == costless)
-        return for_energy, for_energy if same else self.for_revenue()
-
-    def _best(self, steering: Problem, for_energy: bool) -> Operation:
-        if self.method != "milp":
-            return self._following((dp if self.method == "dp" else rule).solve(steering))
-        from csp_moo.dispatch import milp  # Pyomo is slow to import, and a search may not need it
-
-        settings = self.case.scenario.dispatch
-        solution = milp.solve(steering, settings.mip_gap, settings.time_limit_s)
-        found, start = self._following(solution.heat_mw, solution), solution.start_mw
-        if self.horizon != "year" or np.array_equal(solution.heat_mw, start):
-            return found
-        # Own consumption does not steer, so a little more gross can be a little less at the meter.
-        kept = self._following(start, replace(solution, earned=steering.objective(start)))
-        return max(found, kept, key=lambda run: run.energy_mwh if for_energy else run.cash.npv())
-
-    def _following(self, heat_mw: FloatArray, solution: "Solution | None" = None) -> Operation:
-        plant, problem, windows = self.plant, self.problem, self.windows
-        flows, scenario = replay(problem, heat_mw), plant.scenario
-        drawn_mw = 0.0 if plant.field.own_mw is None else windows.gather(plant.field.own_mw)
-        own_mw, net_mw = flows.power_mw(
-            problem, plant.field, scenario.field, scenario.storage, drawn_mw
-        )
-        costs = (
-            problem.limits.start_cost * windows.annual(flows.starts),
-            problem.limits.standstill_cost * windows.annual(heat_mw == 0),
-        )
-        return Operation(plant, self.case.contract, windows, flows, own_mw, net_mw, costs, solution)
+    plant, years = operations[0].plant, operations[0].years()
+    if len(operations) > 1:
+        years = Years(*np.where(plant.in_term, years, operations[1].years()))
+    return escalated(plant.scenario.finance, plant.investment, years)

@@ -10,7 +10,7 @@ from csp_moo.arrays import HOURS_PER_YEAR
 from csp_moo.design.operation import Operation, lifetime
 from csp_moo.design.plant import Plant
 from csp_moo.dispatch.windows import Windows
-from csp_moo.finance.cash_flow import CashFlow, revenue_growth
+from csp_moo.finance.cash_flow import CashFlow, growth
 from csp_moo.finance.equity import Equity
 
 Row = dict[str, Any]
@@ -51,8 +51,13 @@ class Outcome:
         if not (quote := self.for_revenue.contract.quote):
             return np.nan
         gain = quote.gain(self.for_revenue.sold_mwh)
-        growth = revenue_growth(self.plant.scenario.finance) * self.plant.in_term
-        return self.equity.bid(quote.own, lambda price: gain(price) * growth)
+        finance = self.plant.scenario.finance
+        sold = (
+            self.for_revenue.output
+            * growth(finance.price_escalation_rate, finance)
+            * self.plant.in_term
+        )
+        return self.equity.bid(quote.own, lambda price: gain(price) * sold)
 
     @property
     def figures(self) -> Row:
@@ -72,7 +77,7 @@ class Outcome:
         rated_heat_mw = block_mw / plant.scenario.block.efficiency
         return {
             "net_energy_gwh": net_mwh / 1e3,
-            "lcoe_per_mwh": self.for_energy.cash.lcoe_per_mwh(),
+            "lcoe_per_mwh": self.for_energy.lcoe_per_mwh(),
             "npv_million": cash.npv() / 1e6,
             "capital_return_pct": 100 * cash.capital_return(),
             "investment_million": cash.investment / 1e6,
@@ -84,13 +89,14 @@ class Outcome:
             "starts_per_year": windows.annual(run.flows.starts),
             "captured_price_per_mwh": _ratio(run.revenue, run.energy_mwh),
             "peak_share_pct": 100
-            * _ratio(windows.annual(peak * gross_mw), windows.annual(gross_mw)),
+            * _ratio(windows.annual(peak * run.output_mw), windows.annual(run.output_mw)),
             "solar_multiple": _ratio(plant.field.rated_mw, rated_heat_mw),
             "storage_hours": _ratio(plant.design["storage_mwh"], rated_heat_mw),
-            "capacity_factor_pct": _ratio(100 * net_mwh, block_mw * HOURS_PER_YEAR),
-            "land_area_m2": plant.field.land_m2,
+            "capacity_factor_pct": _ratio(100 * net_mwh, plant.rated_mw * HOURS_PER_YEAR),
+            "land_area_m2": plant.land_m2,
             "revenue_million": run.revenue / 1e6,
             **plant.collector.figures(plant.design),
+            **run.own_figures(),
         }
 
     def equity_figures(self) -> Row:

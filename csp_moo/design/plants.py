@@ -1,6 +1,6 @@
 """Each kind of plant: its settings, joined to its collector."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from csp_moo.design.settings import PlantScenario
 from csp_moo.plant.collector import Collector, Site
@@ -30,6 +30,8 @@ class TroughScenario(PlantScenario):
     kind: Literal["trough"] = key("trough", "The kind of study.")
     variables: TroughVariables = section(TroughVariables)
     field: TroughSettings = section(TroughSettings)
+
+    OBJECTIVE: ClassVar[str] = "gross"
 
     def collector(self, site: Site) -> Collector:
         return (GivenHeat if self.field.heat_file else Trough)(self.field, site)

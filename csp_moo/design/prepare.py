@@ -3,10 +3,11 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 from csp_moo.arrays import FloatArray
 from csp_moo.design.case import Case
+from csp_moo.design.fit import fit_notices
 from csp_moo.design.given import read_given
 from csp_moo.design.horizon import Verdict, decide
 from csp_moo.design.layouts import GivenLayout, read_layout, stored_surveys
@@ -17,6 +18,7 @@ from csp_moo.inputs.prices.tariff import Prices, hourly_prices
 from csp_moo.inputs.stored import identity, recall
 from csp_moo.inputs.weather.year import Weather, read_weather
 from csp_moo.plant.collector import LAYOUT_FILE, Site, Survey
+from csp_moo.plant.pv import pv_notices
 from csp_moo.plant.ranges import block_notices
 from csp_moo.scenario.variables import PLANT_SECTIONS, Design
 
@@ -45,7 +47,7 @@ class Prepared:
         """The case, knowing the layouts that a result's scenario carries."""
         return self.case.knowing(self.surveys)
 
-    @property
+    @cached_property
     def notices(self) -> list[str]:
         """All that was assumed or repaired."""
         scenario = self.case.scenario
@@ -56,6 +58,8 @@ class Prepared:
             *(text for hourly in self.given.values() for text in hourly.notices),
             *(self.layout.notices if self.layout else ()),
             *self.case.collector.notices(),
+            *(pv_notices(self.case.site, scenario.pv) if scenario.has("pv_mw") else ()),
+            *fit_notices(self.case),
             *scenario.currency_notices(),
             *scenario.idle_notices(),
             *self._quote_notices(),

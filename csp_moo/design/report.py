@@ -7,10 +7,11 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from csp_moo.design import front_plots, wording
-from csp_moo.design.columns import FIGURES, YEAR_FIGURES, column_of
+from csp_moo.design.columns import FIGURES, HYBRID_FIGURES, YEAR_FIGURES, column_of
 from csp_moo.design.design import as_design
 from csp_moo.design.design_plots import draw_design, equity_cash_flow, heliostats
 from csp_moo.design.evaluation import Evaluation
+from csp_moo.design.hybrid_plots import is_hybrid
 from csp_moo.design.prepare import read_inputs
 from csp_moo.design.result import PlantResult
 from csp_moo.design.score import quick_method, simulate
@@ -90,7 +91,7 @@ def _explorer(result: PlantResult, titles: dict[int, list[str]]) -> Widget:
             "texts": [wording.text(key, {key: value}) for value in front[key]],
         }
         for key in dict.fromkeys([*variables, *FIGURES, *year, *objectives])
-        if key in front
+        if key in front and (key not in HYBRID_FIGURES or key in wording.hybrid_figures(scenario))
     ]
     return Widget(
         "front.html",
@@ -99,7 +100,7 @@ def _explorer(result: PlantResult, titles: dict[int, list[str]]) -> Widget:
             "names": [
                 ", ".join([f"Design {i + 1}", *titles.get(i, ())]) for i in range(len(front))
             ],
-            "axes": [*objectives, "storage_mwh"][:3],
+            "axes": [*objectives, "storage_mwh" if scenario.has("block_mw") else "battery_mwh"][:3],
             "hover": [*variables, *objectives],
             "chosen": int(result.best().name),
             "currency": scenario.tariff.currency,
@@ -184,8 +185,9 @@ def _designs(years: dict[int, Evaluation], titles: dict[int, list[str]]) -> list
             f"{number(year.starts_per_year, 0)} starts, NPV {number(year.npv_million)} million "
             f"{scenario.tariff.currency}."
         )
-        area_m2, storage_mwh = year.field_area_m2, year.storage_mwh
-        title = f"{', '.join(names)}: {area_m2:,.0f} m² and {storage_mwh:,.0f} MWh"
-        picture = Picture(partial(draw_design, evaluation=year), (11, 10), caption)
+        title, height = f"{', '.join(names)}: {wording.sizes(year.figures)}", 10
+        if is_hybrid(year):
+            caption, height = f"{caption} Last, each month's power and any shortfall.", 13
+        picture = Picture(partial(draw_design, evaluation=year), (11, height), caption)
         blocks.append(Folded(title, [picture], open="Compromise" in names))
     return blocks

@@ -4,7 +4,8 @@ from importlib import import_module
 
 from csp_moo.design.case import Case
 from csp_moo.design.columns import EQUITY_FIGURES, YEAR_FIGURES
-from csp_moo.design.operation import Dispatcher, Operation, lifetime
+from csp_moo.design.dispatcher import dispatcher
+from csp_moo.design.operation import Operation, lifetime
 from csp_moo.design.outcome import Outcome, Row
 from csp_moo.design.plant import Plant
 from csp_moo.design.settings import PlantScenario
@@ -20,13 +21,13 @@ def load_solvers() -> None:
 def simulate(case: Case, design: Design, method: str, horizon: str) -> Outcome:
     """Dispatch a design by `dp`, `milp` or `solar_driven`."""
     plant = case.plant(design)
-    both = Dispatcher(case, plant, method, horizon).both()
+    both = dispatcher(case, plant, method, horizon).both()
     return Outcome(horizon, *both, _after_term(case, plant, method, horizon))
 
 
 def _after_term(case: Case, plant: Plant, method: str, horizon: str) -> Operation | None:
     later = None if plant.in_term.all() else case.after_term()
-    return Dispatcher(later, plant, method, horizon).for_revenue() if later else None
+    return dispatcher(later, plant, method, horizon).for_revenue() if later else None
 
 
 def quick_method(scenario: PlantScenario) -> str:
@@ -37,7 +38,7 @@ def quick_method(scenario: PlantScenario) -> str:
 def npv_million(case: Case, design: Design, horizon: str) -> float:
     """The NPV alone, by the quick method, which saves the dispatch for energy."""
     plant, method = case.plant(design), quick_method(case.scenario)
-    first = Dispatcher(case, plant, method, horizon).for_revenue()
+    first = dispatcher(case, plant, method, horizon).for_revenue()
     after = _after_term(case, plant, method, horizon)
     return lifetime([first, after] if after else [first]).npv() / 1e6
 

@@ -1,7 +1,7 @@
 """What the scenarios of all plants have."""
 
 from abc import abstractmethod
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -13,12 +13,23 @@ from csp_moo.inputs.prices.units import same_currency
 from csp_moo.plant.collector import Collector, Site
 from csp_moo.scenario.base import MAX_DESIGNS, Scenario, Section, key, required_section, section
 from csp_moo.scenario.finance import PlantFinance
+from csp_moo.scenario.hybrid import BatterySettings, GridSettings, HeaterSettings
 from csp_moo.scenario.keys import flattened
 from csp_moo.scenario.plant import BlockSettings, CollectorSettings, StorageSettings
+from csp_moo.scenario.pv import PvSettings
 from csp_moo.scenario.tariff import TariffSettings
-from csp_moo.scenario.variables import PLANT_SECTIONS, Ranges, Variables, is_key
+from csp_moo.scenario.variables import HYBRID, PLANT_SECTIONS, Ranges, Variables, is_key
 from csp_moo.scenario.weather import WeatherSettings
 
+_BESIDE_PV_FILE = (
+    "file",
+    "reading",
+    "degradation_rate",
+    "ground_coverage_ratio",
+    "module_efficiency",
+)
+_PART_LOAD = ("block.part_load_curve", "block.no_load_heat", "block.heat_per_load")
+_BATTERY_COSTS = "battery_cost_per_mw battery_cost_per_mwh"
 STAND_IN_PRICE = 150  # per MWh, for a plant with no tariff
 
 
@@ -27,6 +38,11 @@ class DispatchSettings(Section):
 
     method: Literal["screened", "milp", "dp", "solar_driven"] = key(
         "screened", "`screened` searches with the DP and solves the front with the MILP."
+    )
+    objective: Literal["auto", "gross", "net"] = key(
+        "auto",
+        "`gross` is the study's two dispatches, and `net` one for the most at the meter. `auto` is "
+        "`gross` for a plain trough.",
     )
     horizon: Literal["auto", "typical_days", "days", "year"] = key(
         "auto",
@@ -147,18 +163,47 @@ class PlantScenario(Scenario):
     field: CollectorSettings = section(CollectorSettings)
     block: BlockSettings = section(BlockSettings)
     storage: StorageSettings = section(StorageSettings)
+    pv: PvSettings = section(PvSettings)
+    heater: HeaterSettings = section(HeaterSettings)
+    battery: BatterySettings = section(BatterySettings)
+    grid: GridSettings = section(GridSettings)
     finance: PlantFinance = section(PlantFinance)
     dispatch: DispatchSettings = section(DispatchSettings)
     search: SearchSettings = section(SearchSettings)
+
+    OBJECTIVE: ClassVar[str] = "net"  # what `auto` stands for with a collector alone
 
     @abstractmethod
     def collector(self, site: Site) -> Collector:
         """Its collector at a site."""
 
+    @property
+    def is_net(self) -> bool:
+        """Whether one schedule, for the most at the meter, gives all figures."""
+        if self.dispatch.objective != "auto":
+            return self.dispatch.objective == "net"
+        return self.OBJECTIVE == "net" or bool(self._needs_net())
+
+    def has(self, name: str) -> bool:
+        """Whether a design may have some of a variable."""
+        return self.variables.named(self.block.rated_mw)[name][1] > 0
+
+    def _needs_net(self) -> list[str]:
+        """The settings that the gross dispatch cannot follow."""
+        tariffs = [self.tariff, *filter(None, [self.tariff.after])]
+        return [
+            *(f"variables.{name}" for name in HYBRID if getattr(self.variables, name)[1]),
+            *(f"grid.{name}" for name, value in self.grid if value or name in self.variables.grid),
+            *("tariff.delivery" for tariff in tariffs if tariff.delivery),
+        ]
+
     def ranges(self) -> Ranges:
         """Each variable's range, in the order of a front's columns."""
         ranges = self.variables.named(self.block.rated_mw) | self.variables.keyed()
-        return {name: (float(low), float(high)) for name, (low, high) in ranges.items()}
+        absent = () if self.is_net else HYBRID
+        return {
+            n: (float(low), float(high)) for n, (low, high) in ranges.items() if n not in absent
+        }
 
     def idle_keys(self) -> dict[str, str]:
         """The keys that other settings leave without effect, and why."""
@@ -178,6 +223,18 @@ class PlantScenario(Scenario):
                 finance.tax_rate == 0,
                 "finance.depreciation_years finance.depreciation_shares finance.tax_losses",
             ),
+            "the net dispatch always takes it off": (self.is_net, "dispatch.net_variable_cost"),
+            "there is no PV": (not self.has("pv_mw"), self._keys_of("pv")),
+            "pv.file gives the output": (
+                self.pv.file,
+                " ".join(f"pv.{name}" for name, _ in self.pv if name not in _BESIDE_PV_FILE),
+            ),
+            "there is no heater": (not self.has("heater_mw"), self._keys_of("heater")),
+            "there is no battery": (not self.has("battery_mwh"), self._keys_of("battery")),
+            "nothing charges from the grid": (
+                by_rule or not (self.has("heater_mw") or self.has("battery_mw")),
+                "grid.import_limit_mw",
+            ),
             "there is no loan": (finance.equity_share == 1, "finance.loan_years finance.min_dscr"),
             "the term lasts as long as the plant": (
                 (self.tariff.term_years or 0) >= finance.lifetime_years,
@@ -191,10 +248,18 @@ class PlantScenario(Scenario):
         }
         return {key: why for why, (idle, keys) in reasons.items() if idle for key in keys.split()}
 
+    def _keys_of(self, part: str) -> str:
+        costs = [
+            f"finance.{name}" for name in type(self.finance).model_fields if name.startswith(part)
+        ]
+        return " ".join([*(f"{part}.{name}" for name, _ in getattr(self, part)), *costs])
+
     def idle_notices(self) -> list[str]:
         """For the keys among those that were changed."""
         changed = flattened(self.model_dump(exclude_defaults=True))
         idle = self._at_most().idle_keys()
+        if all(key in changed for key in _PART_LOAD):  # a block that is described for each method
+            changed = {key: value for key, value in changed.items() if key not in _PART_LOAD}
         return [f"{key} has no effect, since {why}." for key, why in idle.items() if key in changed]
 
     def cost_inputs(self) -> dict[str, list[str]]:
@@ -204,8 +269,11 @@ class PlantScenario(Scenario):
             "Storage cost": "storage_cost_per_mwh",
             "Block cost": "block_cost_per_mw",
             **({"Land cost": "land_cost_per_m2"} if self.finance.land_cost_per_m2 else {}),
+            **({"PV cost": "pv_cost_per_mw"} if self.has("pv_mw") else {}),
+            **({"Heater cost": "heater_cost_per_mw"} if self.has("heater_mw") else {}),
+            **({"Battery cost": _BATTERY_COSTS} if self.has("battery_mwh") else {}),
             "Running costs": "fixed_cost_per_mw_year variable_cost_per_mwh administration_share "
-            "insurance_share",
+            "insurance_share pv_cost_per_mw_year battery_upkeep_share",
             "Debt rate": "debt_rate",
             "Equity rate": "equity_rate",
             "Price escalation": "price_escalation_rate",
@@ -246,6 +314,23 @@ class PlantScenario(Scenario):
         ]
 
     @model_validator(mode="after")
+    def _parts_fit(self) -> Self:
+        if self.dispatch.objective == "gross" and (needs := self._needs_net()):
+            raise ValueError(f'{needs[0]} needs dispatch.objective = "net", and not "gross"')
+        if self.has("battery_mw") != self.has("battery_mwh"):
+            raise ValueError("a battery needs both variables.battery_mw and battery_mwh")
+        if not any(map(self.has, ("block_mw", "pv_mw"))) and not self.has("battery_mw"):
+            raise ValueError("variables.block_mw is 0, and there is no PV or battery either")
+        if not self.has("block_mw") and any(
+            map(self.has, ("field_area_m2", "storage_mwh", "heater_mw"))
+        ):
+            raise ValueError(
+                "with block_mw at 0, heat has no use. Fix field_area_m2, storage_mwh and heater_mw "
+                "at 0 as well"
+            )
+        return self
+
+    @model_validator(mode="after")
     def _paid_for_life(self) -> Self:
         years = self.variables.finance.get("lifetime_years", (self.finance.lifetime_years,))[-1]
         if (self.tariff.term_years or years) < years and not self.tariff.after:
@@ -264,6 +349,8 @@ class PlantScenario(Scenario):
         for name, why in self._at_most().idle_keys().items():
             if name in self.variables.keyed():
                 raise ValueError(f"variables: {name} cannot vary: it has no effect, since {why}")
+        if "delivered_pct" in self.search.columns and not self.tariff.delivery:
+            raise ValueError("search asks for delivered_pct, which needs a tariff.delivery")
         for name in self.search.columns:
             if name not in FIGURES | YEAR_FIGURES | self.ranges():
                 raise ValueError(

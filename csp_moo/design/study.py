@@ -24,7 +24,7 @@ from csp_moo.errors import InputError
 from csp_moo.inputs.time.year import hour_starts
 from csp_moo.results.blocks import Block, Grid
 from csp_moo.results.result import Answer
-from csp_moo.scenario.variables import is_key
+from csp_moo.scenario.variables import HYBRID, is_key
 from csp_moo.search.runner import Runner
 
 __all__ = ["EVALUATES", "RESULT", "check", "evaluate", "evaluate_file", "run"]
@@ -117,8 +117,8 @@ def _grid(scenario: PlantScenario, rows: list[dict[str, Any]]) -> Grid:
     if len(rows) <= 4:
         return wording.design_grid({f"Design {i}": row for i, row in enumerate(rows, 1)}, scenario)
     keys = [
-        "field_area_m2",
-        "storage_mwh",
+        *(name for name in ("field_area_m2", "storage_mwh") if scenario.has("block_mw")),
+        *(name for name in HYBRID if any(row.get(name) for row in rows)),
         "net_energy_gwh",
         "lcoe_per_mwh",
         "npv_million",

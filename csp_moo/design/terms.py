@@ -69,6 +69,11 @@ def contract_lines(tariff: TariffSettings, read: Mapping[str, Any]) -> dict[str,
             f"{capacity.price_per_mw_year:,.10g} {money} a year for each MW of mean output in "
             f"{when(capacity)}"
         )
+    if due := tariff.delivery:
+        lines["Duty"] = (
+            f"{f'{due.mw:,.10g} MW' if due.mw else 'as in its file'} in {when(due)}; a penalty of "
+            f"{due.penalty_per_mwh:g} {money}/MWh, and {due.surplus_price:g} for any surplus"
+        )
     if after := read.get("after"):
         lines["Term"] = (
             f"{tariff.term_years} years; then {after['source']}, at a mean of "

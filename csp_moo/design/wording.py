@@ -14,7 +14,7 @@ from csp_moo.design.settings import PlantScenario
 from csp_moo.design.terms import contract_lines, finance_caveats, is_financed
 from csp_moo.inputs.weather.year import described_weather
 from csp_moo.results.blocks import Grid, number
-from csp_moo.scenario.variables import is_key
+from csp_moo.scenario.variables import HYBRID, is_key
 
 _MAIN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
 _EQUITY = ("equity_irr_pct", "equity_npv_million", "debt_million", "lowest_dscr")
@@ -27,8 +27,37 @@ _METHODS = {
 
 
 def shown_variables(scenario: PlantScenario) -> list[str]:
-    """The variables worth a row: the block's size only if it is one."""
-    return [name for name in scenario.ranges() if name != "block_mw" or scenario.variables.block_mw]
+    """The variables worth a row: those of the parts that it has, and the block's if it is one."""
+    return [n for n in _built(scenario) if n != "block_mw" or scenario.variables.block_mw]
+
+
+def _built(scenario: PlantScenario) -> list[str]:
+    def is_built(name: str) -> bool:
+        return is_key(name) or scenario.has(name if name in HYBRID else "block_mw")
+
+    return list(filter(is_built, scenario.ranges()))
+
+
+def hybrid_figures(scenario: PlantScenario) -> list[str]:
+    """Those of a duty and of PV, where it has them."""
+    delivered = ["delivered_pct"] * bool(scenario.tariff.delivery)
+    return delivered + ["pv_energy_gwh", "curtailed_pct"] * scenario.has("pv_mw")
+
+
+def sizes(design: Mapping[str, Any]) -> str:
+    """A design's main parts, in a few words."""
+    units = {
+        "field_area_m2": "m²",
+        "storage_mwh": "MWh",
+        "pv_mw": "MW of PV",
+        "battery_mwh": "MWh of battery",
+    }
+    parts = [
+        f"{design[name]:,.0f} {unit}"
+        for name, unit in units.items()
+        if (design.get(name, 0) >= 0.5 if name in HYBRID else design["block_mw"] > 0)
+    ]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def text(key: str, row: Mapping[str, Any]) -> str:
@@ -49,13 +78,15 @@ def design_grid(
     """A column for each design, and a row for each variable and main figure."""
     if keys is None:
         year = YEAR_FIGURES if any(d["horizon"] != "year" for d in designs.values()) else ()
-        second = ["revenue_dispatch_net_energy_gwh"] * (scenario.dispatch.method != "solar_driven")
+        second = ["revenue_dispatch_net_energy_gwh"] * _has_two_dispatches(scenario)
         varied = [key for design in designs.values() for key in design.keys() if is_key(key)]  # noqa: SIM118
         keys = [
             *shown_variables(scenario),
+            *(name for name in HYBRID if any(d.get(name, 0) > 0 for d in designs.values())),
             *varied,
             *_MAIN,
             "bid_price_per_mwh",
+            *hybrid_figures(scenario),
             *(_EQUITY if is_financed(scenario) else ()),
             *second,
             *scenario.search.columns,
@@ -72,14 +103,24 @@ def design_grid(
     return Grid(["", *designs], rows)
 
 
+def _has_two_dispatches(scenario: PlantScenario) -> bool:
+    return scenario.dispatch.method != "solar_driven" and not scenario.is_net
+
+
 def caveats(scenario: PlantScenario) -> list[str]:
     """What a reader must know beside the figures."""
-    if scenario.dispatch.method == "solar_driven":
-        return finance_caveats(scenario)
+    two = (
+        "Net energy and LCOE are of the plant run for most energy; NPV, IRR and bid are of the "
+        "same plant run for most revenue. A real plant runs only one way."
+    )
+    foresight = (
+        "Delivered is the share of the duty's energy that is met in the simulated year, with no "
+        "breakdown and the weather known ahead. A real plant delivers less, and more so as it ages."
+    )
     return [
         *finance_caveats(scenario),
-        "Net energy and LCOE are of the plant run for most energy; NPV, IRR and bid are of the "
-        "same plant run for most revenue. A real plant runs only one way.",
+        *[two] * _has_two_dispatches(scenario),
+        *[foresight] * bool(scenario.tariff.delivery),
     ]
 
 
@@ -119,6 +160,13 @@ def trade_off(best: Mapping[str, Mapping[str, Any]], scenario: PlantScenario) ->
             f"{100 * lcoe:+z.1f} % LCOE and {npv:+z,.0f} million NPV"
         )
 
+    if best.keys() == {"bid", "max delivered_pct"}:
+        cheap, firm = (
+            f"{number(best[name]['bid_price_per_mwh'], 0)} {currency}/MWh for "
+            f"{number(best[name]['delivered_pct'])} %"
+            for name in ("bid", "max delivered_pct")
+        )
+        return f"The lowest bid is {cheap} of the duty. The firmest design bids {firm}."
     sentences = [
         f"The design of {title(name)}{own(name, first)} costs "
         f"{number(first['investment_million'], 0)} million {currency}, "
@@ -174,7 +222,8 @@ def described(scenario: PlantScenario, horizon: str, read: Mapping[str, Any]) ->
         "Dispatch": method(scenario, horizon),
         "Search": f"{search.algorithm}, {search.population} x {search.generations}, for {wanted}",
     }
-    for name, (lowest, highest) in scenario.ranges().items():
+    for name in _built(scenario):
+        lowest, highest = scenario.ranges()[name]
         span = (
             f"{lowest:,.10g} to {highest:,.10g}" if highest > lowest else f"fixed at {lowest:,.10g}"
         )

@@ -14,24 +14,22 @@ from csp_moo.arrays import FloatArray, IntArray
 from csp_moo.dispatch.piecewise import (
     INTERCEPT,
     NO_VALUE,
+    SLACK_MWH,
     SLOPE,
     START,
     Moved,
     best_of,
     simplify,
     spend,
+    value_at,
 )
-from csp_moo.dispatch.problem import Before, Limits, Problem, highest_levels_mwh
+from csp_moo.dispatch.problem import Limits, Problem, highest_levels_mwh
+from csp_moo.dispatch.states import BARRED, REST, RUN, STARTS, block_states, state_before
 from csp_moo.errors import RunError
 from csp_moo.jit import compiled, inlined
 from csp_moo.plant.storage import Store, level_change_mwh, next_level_mwh
 
 MAX_GAP = 0.0005
-
-# Columns of the table of block states: the next state if it runs or rests, and whether it starts.
-_RUN, _REST, _STARTS = 0, 1, 2
-_BARRED = -1
-_SLACK_MWH = 1e-7  # the best level often lies on a jump, and rounding must not fall off it
 
 
 class _Hour(NamedTuple):
@@ -65,8 +63,8 @@ def solve(problem: Problem) -> FloatArray:
             block.no_load_heat_mw,
             problem.store,
             scaled,
-            _block_states(limits),
-            _first_state(limits, problem.before),
+            block_states(limits),
+            state_before(limits, problem.before),
             problem.before.level_mwh,
             0.1 * error,
             50 * error,
@@ -78,26 +76,6 @@ def solve(problem: Problem) -> FloatArray:
         if error < 1e-9:
             raise RunError("The DP's schedule earns less than its value function promised.")
         error *= 0.5 * allowed / (bound - earned)
-
-
-def _block_states(limits: Limits) -> IntArray:
-    """States for on since 1, 2, ... hours, then for off since 1, 2, ... hours."""
-    if not limits.has_memory:
-        return np.zeros((1, 3), dtype=np.int64)
-    up, down = limits.min_up_hours, limits.min_down_hours
-    return np.array(
-        [(state + 1, _BARRED, 0) for state in range(up - 1)]
-        + [(up - 1, up, 0)]
-        + [(_BARRED, up + state + 1, 0) for state in range(down - 1)]
-        + [(0, up + down - 1, 1)],
-        dtype=np.int64,
-    )
-
-
-def _first_state(limits: Limits, before: Before) -> int:
-    if not limits.has_memory:
-        return 0
-    return limits.min_up_hours + (not before.on) * limits.min_down_hours - 1 - before.held_hours
 
 
 @inlined
@@ -157,7 +135,7 @@ def _best_run(
     best, best_heat_mw = NO_VALUE, 0.0
     for piece in range(first, end):
         left = max(lowest, table[piece, START] - kept_mwh)
-        if left > highest + _SLACK_MWH:
+        if left > highest + SLACK_MWH:
             break
         right = min(highest, table[piece + 1, START] - kept_mwh) if piece + 1 < end else highest
         if right < lowest:
@@ -169,14 +147,6 @@ def _best_run(
             if earned > best + 1e-9:
                 best, best_heat_mw = earned, heat_mw
     return best, best_heat_mw
-
-
-@inlined
-def _value(table: FloatArray, first: int, end: int, level_mwh: float) -> float:
-    piece = first - 1
-    while piece + 1 < end and table[piece + 1, START] <= level_mwh + _SLACK_MWH:
-        piece += 1
-    return NO_VALUE if piece < first else table[piece, INTERCEPT] + table[piece, SLOPE] * level_mwh
 
 
 @compiled
@@ -204,7 +174,7 @@ def _solve_windows(
     rows = np.empty((hours + 1, len(states), 2), dtype=np.int64)  # where each function lies
 
     def hour_of(w: int, t: int, state: int) -> _Hour:
-        usable_mw = field_mw[w, t] - states[state, _STARTS] * limits.start_energy_mwh
+        usable_mw = field_mw[w, t] - states[state, STARTS] * limits.start_energy_mwh
         return _Hour(usable_mw, min_heat_mw[w, t], max_heat_mw[w, t], worth[w, t], no_load_mw)
 
     for w in range(windows):
@@ -222,14 +192,14 @@ def _solve_windows(
             longest, merged = 1, False
             for state in range(len(states)):
                 run = rest = Moved(0, 0, 0.0, 0.0)
-                to = states[state, _RUN]
-                if to != _BARRED:
-                    cost = states[state, _STARTS] * limits.start_cost
+                to = states[state, RUN]
+                if to != BARRED:
+                    cost = states[state, STARTS] * limits.start_cost
                     later = Moved(rows[t + 1, to, 0], rows[t + 1, to, 1], 0.0, -cost)
                     hour = hour_of(w, t, state)
                     run = _run(table, later, hour, store, top_mwh[t], len(table) - room, peaks)
-                to = states[state, _REST]
-                if to != _BARRED:
+                to = states[state, REST]
+                if to != BARRED:
                     gain = level_change_mwh(field_mw[w, t], store)
                     rest = Moved(
                         rows[t + 1, to, 0], rows[t + 1, to, 1], gain, -limits.standstill_cost
@@ -243,27 +213,27 @@ def _solve_windows(
             bound += merged * below
 
         level_mwh, state = first_level_mwh, first_state
-        bound += _value(table, rows[0, state, 0], rows[0, state, 1], level_mwh)
+        bound += value_at(table, rows[0, state, 0], rows[0, state, 1], level_mwh)
         for t in range(hours):
             hour = hour_of(w, t, state)
             running, resting, heat = NO_VALUE, NO_VALUE, 0.0
-            to = states[state, _RUN]
-            if to != _BARRED:
+            to = states[state, RUN]
+            if to != BARRED:
                 kept_mwh = level_mwh * store.retention
                 first, end = rows[t + 1, to, 0], rows[t + 1, to, 1]
                 running, heat = _best_run(table, first, end, kept_mwh, hour, store)
-                running -= states[state, _STARTS] * limits.start_cost
+                running -= states[state, STARTS] * limits.start_cost
             rested_mwh = next_level_mwh(level_mwh, field_mw[w, t], store)
-            to = states[state, _REST]
-            if to != _BARRED:
-                resting = _value(table, rows[t + 1, to, 0], rows[t + 1, to, 1], rested_mwh)
+            to = states[state, REST]
+            if to != BARRED:
+                resting = value_at(table, rows[t + 1, to, 0], rows[t + 1, to, 1], rested_mwh)
             if running > resting - limits.standstill_cost + 1e-7:  # on a tie, stay off
                 heat_mw[w, t] = heat
                 earned += hour.worth * (heat - no_load_mw)
-                earned -= states[state, _STARTS] * limits.start_cost
+                earned -= states[state, STARTS] * limits.start_cost
                 level_mwh = next_level_mwh(level_mwh, hour.field_mw - heat, store)
-                state = states[state, _RUN]
-            elif to != _BARRED:
+                state = states[state, RUN]
+            elif to != BARRED:
                 level_mwh, state = rested_mwh, to
                 earned -= limits.standstill_cost
             else:

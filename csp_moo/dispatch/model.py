@@ -1,5 +1,6 @@
 """The dispatch MILP in Pyomo: the model of record."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,13 +16,27 @@ class Shape:
     min_up_hours: int = 1
     min_down_hours: int = 1
     pinned: bool = False
+    one_way: bool = False  # of net dispatch
 
 
 def build(shape: Shape) -> Any:
     """One window. Heat is in MW, which over one hour is MWh; defocusing is the balance's slack."""
     m = pyo.ConcreteModel()
     m.hours = pyo.RangeSet(0, shape.hours - 1)
-    for name in ("field", "min_heat", "max_heat", "worth", "no_load_worth", "top_level"):
+    for name in ("worth", "no_load_worth"):
+        m.add_component(name, pyo.Param(m.hours, mutable=True, initialize=1.0))
+    costs = add_heat(m, shape, lambda t, taken: taken <= m.field[t] + m.discharge[t])
+    power = sum(m.worth[t] * m.block[t] - m.no_load_worth[t] * m.on[t] for t in m.hours)
+    m.earnings = pyo.Objective(expr=power - costs, sense=pyo.maximize)
+    return m
+
+
+def add_heat(m: Any, shape: Shape, balance: Callable[[int, Any], Any]) -> Any:
+    """Block and store. Returns the costs of starts and standstills.
+
+    `balance` relates the heat that they take in an hour to its sources, which give at most `field`.
+    """
+    for name in ("field", "min_heat", "max_heat", "top_level"):
         m.add_component(name, pyo.Param(m.hours, mutable=True, initialize=1.0))
     for name in ("retention", "heat_per_charge", "max_charge", "max_discharge", "first_level"):
         m.add_component(name, pyo.Param(mutable=True, initialize=1.0))
@@ -41,7 +56,7 @@ def build(shape: Shape) -> Any:
 
     @m.Constraint(m.hours)
     def heat_balance(m: Any, t: int) -> Any:
-        return used(t) + m.heat_per_charge * m.charge[t] <= m.field[t] + m.discharge[t]
+        return balance(t, used(t) + m.heat_per_charge * m.charge[t])
 
     @m.Constraint(m.hours)
     def storage_balance(m: Any, t: int) -> Any:
@@ -73,14 +88,7 @@ def build(shape: Shape) -> Any:
     # Night hours are nearly interchangeable. Branching on their count settles them all at once.
     m.hours_on = pyo.Var(domain=pyo.Integers, bounds=(0, shape.hours))
     m.count_hours_on = pyo.Constraint(expr=m.hours_on == sum(m.on[t] for t in m.hours))
-
-    m.earnings = pyo.Objective(
-        expr=sum(m.worth[t] * m.block[t] - m.no_load_worth[t] * m.on[t] for t in m.hours)
-        - m.standstill_cost * (shape.hours - m.hours_on)
-        - start_cost,
-        sense=pyo.maximize,
-    )
-    return m
+    return m.standstill_cost * (shape.hours - m.hours_on) + start_cost
 
 
 def _add_starts(m: Any, shape: Shape) -> Any:

@@ -14,6 +14,7 @@ from csp_moo.jit import inlined
 
 START, INTERCEPT, SLOPE = 0, 1, 2
 NO_VALUE = -1e300
+SLACK_MWH = 1e-7  # the best level often lies on a jump, and rounding must not fall off it
 _SLIVER_MWH = 1e-9  # shorter pieces are rounding noise
 _SAME = 1e-8  # so are smaller differences in value, with slopes scaled to at most 1
 
@@ -25,6 +26,15 @@ class Moved(NamedTuple):
     end: int
     shift: float
     reward: float
+
+
+@inlined
+def value_at(table: FloatArray, first: int, end: int, level_mwh: float) -> float:
+    """The function in rows `first` to `end`, at one level."""
+    piece = first - 1
+    while piece + 1 < end and table[piece + 1, START] <= level_mwh + SLACK_MWH:
+        piece += 1
+    return NO_VALUE if piece < first else table[piece, INTERCEPT] + table[piece, SLOPE] * level_mwh
 
 
 @inlined

@@ -1,7 +1,7 @@
 """The dispatch problem, which every method solves."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -57,6 +57,15 @@ class Problem:
             - self.limits.start_cost * self.starts(heat_mw).sum(axis=1)
             - self.limits.standstill_cost * (heat_mw == 0).sum(axis=1)
         )
+
+    def part(self, hours: slice, before: Before) -> Self:
+        """Some of its hours, from another state."""
+        field_mw, price, temperature_c = (
+            np.ascontiguousarray(values[:, hours])
+            for values in (self.field_mw, self.price, self.block.temperature_c)
+        )
+        block = replace(self.block, temperature_c=temperature_c)
+        return replace(self, field_mw=field_mw, price=price, block=block, before=before)
 
     def starts(self, heat_mw: FloatArray) -> FloatArray:
         """1 in each hour in which the block starts, else 0."""

@@ -8,10 +8,7 @@ from csp_moo.arrays import FloatArray
 from csp_moo.dispatch.problem import Before, Limits, Problem
 from csp_moo.errors import RunError
 from csp_moo.jit import compiled
-from csp_moo.plant.collector import Field
-from csp_moo.plant.consumption import own_consumption_mw
 from csp_moo.plant.storage import Store, next_level_mwh
-from csp_moo.scenario.plant import CollectorSettings, StorageSettings
 
 TOLERANCE_MW = 1e-4  # HiGHS accepts a binary 1e-7 from whole, on up to some hundred MW
 _FAULTS = (
@@ -39,28 +36,6 @@ class Flows:
     storage_level_mwh: FloatArray
     starts: FloatArray
     gross_mw: FloatArray
-
-    def power_mw(
-        self,
-        problem: Problem,
-        field: Field,
-        collector: CollectorSettings,
-        storage: StorageSettings,
-        field_own_mw: FloatArray | float = 0.0,
-    ) -> tuple[FloatArray, FloatArray]:
-        """Own consumption, and net power after availability."""
-        unpumped_mw = self.defocused_mw if collector.pumps_follow_used_heat else 0
-        own_mw = own_consumption_mw(
-            pumped_heat_mw=self.field_heat_mw - unpumped_mw,
-            discharge_mw=self.discharge_mw,
-            gross_mw=self.gross_mw,
-            field=field,
-            storage=storage,
-            block=problem.block,
-            field_own_mw=field_own_mw,
-        )
-        availability = collector.availability * problem.block.settings.availability
-        return own_mw, (self.gross_mw - own_mw) * availability
 
 
 def replay(problem: Problem, heat_mw: FloatArray) -> Flows:

@@ -1,6 +1,7 @@
 """Cash flows, and the figures that follow from them. Amounts are real: today's money."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -74,40 +75,47 @@ class CashFlow:
         return float(paid[0] + 1 + owed[paid[0]] / net[paid[0]]) if len(paid) else np.nan
 
 
+class Years(NamedTuple):
+    """Each year's amounts, at today's prices."""
+
+    energy_mwh: FloatArray
+    revenue: FloatArray
+    cost: FloatArray
+
+
 def cash_flow(
     terms: FinanceTerms,
     *,
     investment: float,
-    energy_mwh: FloatArray | float,
-    revenue: FloatArray | float,
-    fixed_cost: FloatArray | float,
+    energy_mwh: float,
+    revenue: float,
+    fixed_cost: float,
     variable_cost_per_mwh: float,
 ) -> CashFlow:
-    """Carry one year's operation, at today's prices, through the lifetime.
-
-    An amount may also have a value for each year, where the plant is not always run alike.
-    """
-    year = np.arange(1, terms.lifetime_years + 1)
-    inflation = (1 + terms.inflation_rate) ** year
-    output = (1 - terms.degradation_rate) ** (year - 1)
-    nominal_revenue = revenue * output * (1 + terms.price_escalation_rate) ** year
-    base_cost = fixed_cost + variable_cost_per_mwh * energy_mwh * output
-    nominal_cost = base_cost * (1 + terms.cost_escalation_rate) ** year
-    profit = nominal_revenue - nominal_cost - straight_line(investment, terms)
-    return CashFlow(
-        investment=investment,
-        energy_mwh=energy_mwh * output,
-        revenue=nominal_revenue / inflation,
-        cost=nominal_cost / inflation,
-        tax=terms.tax_rate * taxable(profit) / inflation,
-        rate=real_rate(terms),
-    )
+    """Carry one year's operation, at today's prices, through the lifetime."""
+    output = degraded(terms.degradation_rate, terms)
+    cost = fixed_cost + variable_cost_per_mwh * energy_mwh * output
+    return escalated(terms, investment, Years(energy_mwh * output, revenue * output, cost))
 
 
-def revenue_growth(terms: FinanceTerms) -> FloatArray:
-    """Each year's nominal revenue, over that of the simulated year [-]."""
-    year = np.arange(1, terms.lifetime_years + 1)
-    return (1 - terms.degradation_rate) ** (year - 1) * (1 + terms.price_escalation_rate) ** year
+def escalated(terms: FinanceTerms, investment: float, years: Years) -> CashFlow:
+    """Let prices and costs rise, and take the tax."""
+    inflation = growth(terms.inflation_rate, terms)
+    revenue = years.revenue * growth(terms.price_escalation_rate, terms)
+    cost = years.cost * growth(terms.cost_escalation_rate, terms)
+    tax = terms.tax_rate * taxable(revenue - cost - straight_line(investment, terms))
+    revenue, cost, tax = revenue / inflation, cost / inflation, tax / inflation
+    return CashFlow(investment, years.energy_mwh, revenue, cost, tax, real_rate(terms))
+
+
+def growth(rate: float, terms: FinanceTerms) -> FloatArray:
+    """What one unit of today has become in each year."""
+    return np.asarray((1 + rate) ** np.arange(1, terms.lifetime_years + 1), dtype=float)
+
+
+def degraded(rate: float, terms: FinanceTerms) -> FloatArray:
+    """Each year's output over the first's [-]."""
+    return np.asarray((1 - rate) ** np.arange(terms.lifetime_years), dtype=float)
 
 
 def straight_line(amount: float, terms: FinanceTerms) -> FloatArray:

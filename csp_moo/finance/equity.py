@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from csp_moo.arrays import FloatArray
-from csp_moo.finance.cash_flow import CashFlow, rates_of_return, straight_line, taxable
+from csp_moo.finance.cash_flow import CashFlow, growth, rates_of_return, straight_line, taxable
 from csp_moo.scenario.finance import EquityTerms
 
 _MOST_BID = 1e7  # times the scenario's own price
@@ -25,7 +25,7 @@ class Equity:
     @classmethod
     def of(cls, terms: EquityTerms, cash: CashFlow) -> "Equity":
         """The equity's view of a project's cash flow, which is real."""
-        inflation = (1 + terms.inflation_rate) ** np.arange(1, terms.lifetime_years + 1)
+        inflation = growth(terms.inflation_rate, terms)
         return cls(terms, cash.investment, cash.revenue * inflation, cash.cost * inflation)
 
     @property

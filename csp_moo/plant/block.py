@@ -78,12 +78,12 @@ class CurvedBlock(Block):
 
     def heat_mw(self, gross_mw: float) -> FloatArray:
         load, heat = part_load_table(self.settings.part_load_curve)
-        needed = gross_mw / (self.rated_mw * self.temperature_factor)
+        needed = gross_mw / ((self.rated_mw or 1) * self.temperature_factor)
         return self.rated_heat_mw * np.interp(needed, load, heat)
 
     def gross_mw(self, heat_mw: FloatArray) -> FloatArray:
         load, heat = part_load_table(self.settings.part_load_curve)
-        reached = np.interp(heat_mw / self.rated_heat_mw, heat, load)
+        reached = np.interp(heat_mw / (self.rated_heat_mw or 1), heat, load)
         return self.rated_mw * self.temperature_factor * reached
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from csp_moo.arrays import FloatArray
 from csp_moo.scenario.variables import Design
 
-FOLLOW_WEATHER = ("field.heat_file",)  # the files that hold one year's sun
 LAYOUT_FILE = "field.layout_file"
 Survey = dict[str, dict[str, FloatArray]]  # the columns of tables, by the tables' names
+FOLLOW_WEATHER = ("field.heat_file", "pv.file")  # the files that hold one year's sun
 
 
 @dataclass(frozen=True)

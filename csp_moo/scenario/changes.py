@@ -61,6 +61,10 @@ def drop_replaced_prices(base: Document, layer: Document) -> None:
     old, new = base.get("tariff"), layer.get("tariff")
     if not isinstance(old, dict) or not isinstance(new, dict):
         return
+    if isinstance(duty := old.get("delivery"), dict) and isinstance(new.get("delivery"), dict):
+        for given, other in (("file", "mw"), ("mw", "file")):
+            if new["delivery"].get(given):
+                duty.pop(other, None)
     new_file = isinstance(new.get("series"), dict) and "file" in new["series"]
     if new_file or (new.get("price") is not None and "series" not in new):
         if old.pop("series", None):  # these spoke of that series
@@ -102,9 +106,10 @@ def override(document: Document, overrides: Mapping[str, Any]) -> Document:
     """Change the document, and give the changes with their paths resolved."""
     check_values(overrides, "The change of settings")
     changes = {key: with_paths(copy.deepcopy(v), key, Path()) for key, v in overrides.items()}
-    tariff = {"price": changes.get("tariff.price")}
+    tariff: dict[str, Any] = {"price": changes.get("tariff.price")}
     if any(key.startswith("tariff.series") for key in changes):
         tariff = {"series": {"file": ""} if "tariff.series.file" in changes else {}}
+    tariff["delivery"] = {name: changes.get(f"tariff.delivery.{name}") for name in ("mw", "file")}
     drop_replaced_prices(document, {"tariff": tariff})
     for key, value in changes.items():
         node: Any = document

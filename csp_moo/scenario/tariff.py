@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from csp_moo.errors import InputError
-from csp_moo.scenario.base import Section, key
+from csp_moo.scenario.base import Section, key, section
 from csp_moo.scenario.load import read_document
+from csp_moo.scenario.reading import Reading
 from csp_moo.scenario.times import FIRST_YEAR, LAST_YEAR, Dates, Times
 from csp_moo.scenario.weather import TIME_COLUMNS, DateOrder, TimeColumnNames, TimeLabel, TimeZone
 
@@ -75,6 +76,26 @@ class Capacity(Times):
     price_per_mw_year: float = key(..., "For each MW of that mean.", ge=0, le=1e12)
 
 
+class Delivery(Times):
+    """A duty to deliver in some hours; unset, in all. Only that power gets the tariff's price."""
+
+    mw: float | None = key(None, "The power that is due.", gt=0, le=1e6)
+    file: str | None = key(
+        None, "Or: [hourly MW](inputs.md#hourly-pv-and-demand), such as a residual load."
+    )
+    penalty_per_mwh: float = key(0, "For what is missing.", ge=0, le=1e9)
+    surplus_price: float = key(
+        0, "Per MWh beyond the duty, and outside its hours.", ge=-1e9, le=1e9
+    )
+    reading: Reading = section(Reading)
+
+    @model_validator(mode="after")
+    def _mw_or_file(self) -> Self:
+        if (self.mw is None) == (self.file is None):
+            raise ValueError("needs either mw or file, and not both")
+        return self
+
+
 class Schedule(Section):
     """SAM's tables of period numbers: a row for each month, and a column for each hour."""
 
@@ -123,6 +144,7 @@ class Payment(Section):
     series: Series | None = None
     schedule: Schedule | None = None
     capacity: Capacity | None = None
+    delivery: Delivery | None = None
 
     @model_validator(mode="after")
     def _has_a_base(self) -> Self:
@@ -142,7 +164,7 @@ class Payment(Section):
         """All of its parts that go by the calendar."""
         weekly = self.schedule and self.schedule.weekend not in (None, self.schedule.weekday)
         weekend = Times(days=("weekends",)) if weekly else None
-        return [*self.periods, *filter(None, (weekend, self.capacity))]
+        return [*self.periods, *filter(None, (weekend, self.capacity, self.delivery))]
 
 
 class TariffSettings(Payment):

@@ -10,7 +10,8 @@ from csp_moo.scenario.keys import flattened
 
 Design = dict[str, float]
 Ranges = dict[str, tuple[float, float]]
-PLANT_SECTIONS = ("field", "block", "storage", "finance")
+PLANT_SECTIONS = ("field", "block", "storage", "pv", "heater", "battery", "grid", "finance")
+HYBRID = ("pv_mw", "heater_mw", "battery_mw", "battery_mwh")
 MAX_KEYS = 10  # of one section: every corner of their ranges is checked
 _NO_PART = {
     "weather": "the site",
@@ -37,14 +38,18 @@ class Variable(NamedTuple):
 
 # In the order of a front's columns.
 GLOSSARY = {
-    "field_area_m2": Variable("Field area", "m²", 0, 1, 1e9, paired=True),
+    "field_area_m2": Variable("Field area", "m²", 0, 0, 1e9, paired=True),
     "storage_mwh": Variable("Storage", "MWh", 0, 0, 1e7, paired=True),
     "azimuth_1_deg": Variable("Axis 1", "°", 1, -360, 360, period=180),
     "azimuth_2_deg": Variable("Axis 2", "°", 1, -360, 360, period=180),
     "split": Variable("Split", "share on axis 1", 2, 0, 1),
     "tower_height_m": Variable("Tower", "m", 0, 20, 1000),
     "receiver_mw": Variable("Receiver", "MW heat", 0, 1, 2e4),
-    "block_mw": Variable("Block", "MW", 0, 0.01, 1e4),
+    "block_mw": Variable("Block", "MW", 0, 0, 1e4),
+    "pv_mw": Variable("PV", "MW DC", 0, 0, 1e6, paired=True),
+    "heater_mw": Variable("Heater", "MW", 0, 0, 1e6),
+    "battery_mw": Variable("Battery power", "MW", 0, 0, 1e6),
+    "battery_mwh": Variable("Battery", "MWh", 0, 0, 1e7, paired=True),
 }
 
 
@@ -80,9 +85,17 @@ class Variables(Section):
     field_area_m2: Range = key((500_000, 2_000_000), "Net aperture.")
     storage_mwh: Range = key((0, 3750), "Thermal capacity.")
     block_mw: Range | None = key(None, "Rated gross power; unset, `block.rated_mw`.")
+    pv_mw: Range = key((0, 0), "The modules' DC rating.")
+    heater_mw: Range = key((0, 0), "Electric power.")
+    battery_mw: Range = key((0, 0), "In or out.")
+    battery_mwh: Range = key((0, 0), "Usable capacity.")
     field: dict[str, Range] = _keys("field.row_spacing_m = [12, 25]")
     block: dict[str, Range] = _keys("block.min_load = [0.1, 0.3]")
     storage: dict[str, Range] = _keys("storage.max_charge_load = [1, 2]")
+    pv: dict[str, Range] = _keys("pv.dc_ac_ratio = [1.1, 1.8]")
+    heater: dict[str, Range] = _keys("heater.efficiency = [0.95, 1]")
+    battery: dict[str, Range] = _keys("battery.replacement_year = [10, 20]")
+    grid: dict[str, Range] = _keys("grid.export_limit_mw = [100, 200]")
     finance: dict[str, Range] = _keys("finance.lifetime_years = [20, 35]")
 
     @model_validator(mode="before")

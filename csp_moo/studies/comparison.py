@@ -1,4 +1,4 @@
-"""Tariffs side by side."""
+"""Tariffs, or plants, side by side."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -19,10 +19,12 @@ from csp_moo.inputs.stored import differences, identity
 from csp_moo.opening import Layers, as_scenario, changes_of, is_result_folder, load_result
 from csp_moo.results.result import Result
 from csp_moo.scenario.base import Scenario
+from csp_moo.scenario.finance import EquityTerms
 from csp_moo.scenario.variables import Design
 from csp_moo.studies.batch import Batch, Folder, as_plant, distinct
+from csp_moo.studies.firmness import firmness_table
 from csp_moo.studies.footing import attributed, design_of_most_npv, on_one_horizon
-from csp_moo.studies.outputs import Comparison
+from csp_moo.studies.outputs import Comparison, are_plants, parts_of
 
 
 def compare(
@@ -87,7 +89,7 @@ def compare(
         table = pd.DataFrame(rows, pd.Index(names, name="scenario"))
         notices += _notices(results, regret, table)
         notices += attributed({name: [*results[name].notices, *best[name][1]] for name in names})
-        comparison = Comparison(results, table, regret, notices, bids)
+        comparison = Comparison(results, table, regret, notices, bids, firmness_table(results))
         batch.finish(comparison)
     return comparison
 
@@ -104,7 +106,8 @@ def _resolved(source: Any, changes: Mapping[str, Any], with_: Layers) -> Scenari
 
 def _npv_under(paid: Case, built: Case, design: Design) -> float:
     """NaN where the design is of another kind of plant."""
-    if type(paid.collector) is not type(built.collector):
+    alike = type(paid.collector) is type(built.collector)
+    if not alike or parts_of(paid.scenario) != parts_of(built.scenario):
         return np.nan
     # The layout is the one that was built, unless the other scenario has other mirrors.
     return npv_million(replace(paid, surveys=built.surveys).surveyed(design), design, paid.horizon)
@@ -157,6 +160,13 @@ def _notices(
     results: dict[str, PlantResult], regret: pd.DataFrame, table: pd.DataFrame
 ) -> list[str]:
     (first, base), *others = ((name, identity(r.scenario)) for name, r in results.items())
+    if are_plants([result.scenario for result in results.values()]):
+        footing = ("weather.", *(f"finance.{name}" for name in EquityTerms.model_fields))
+        return [
+            f"{name} and {first} differ in more than the plant: {', '.join(keys)}."
+            for name, other in others
+            if (keys := [key for key in differences(base, other) if key.startswith(footing)])
+        ]
     notices = []
     for name, other in others:
         keys = [

@@ -1,7 +1,7 @@
 """What the studies give back."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +15,8 @@ from csp_moo.design.settings import PlantScenario
 from csp_moo.finance.cash_flow import assumptions
 from csp_moo.results.blocks import Block, Grid, Heading, number
 from csp_moo.results.result import Output, csv_files
+from csp_moo.scenario.variables import HYBRID
+from csp_moo.studies.firmness import firmness_blocks, verdict
 
 _SHOWN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
 _SHOWN_TOO = ("captured_price_per_mwh", "peak_share_pct")
@@ -31,6 +33,18 @@ def _own_figures(scenario: PlantScenario) -> dict[str, int]:
     """The figures among the user's own objectives, and the sign that makes more of each better."""
     signs = {o.column.removeprefix("year_"): -o.sign for o in scenario.search.wanted}
     return {key: sign for key, sign in signs.items() if key in FIGURES.keys() - _USUAL}
+
+
+def parts_of(scenario: PlantScenario) -> set[str]:
+    """Its kind of collector, if it has one, and its other parts."""
+    return {*filter(scenario.has, HYBRID), *[scenario.kind] * scenario.has("block_mw")}
+
+
+def are_plants(scenarios: Sequence[PlantScenario]) -> bool:
+    """Whether they have one tariff, and differ in their parts."""
+    first, *others = scenarios
+    alike = all(other.tariff == first.tariff for other in others)
+    return alike and any(parts_of(other) != parts_of(first) for other in others)
 
 
 def moved_figures(scenario: PlantScenario) -> list[str]:
@@ -62,7 +76,8 @@ class Comparison(Study):
     """Results by name; the design of most NPV under each in `table`; and `regret`.
 
     `regret` is the NPV lost, in millions, by building for the row's tariff and being paid under
-    the column's. If all were searched for the bid, `bids` has the design of the lowest under each.
+    the column's. If all were searched for the bid, `bids` has the design of the lowest under each. If they
+    were searched for `delivered_pct` too, `firmness` has each one's cheapest design at each level.
     """
 
     results: dict[str, PlantResult]
@@ -70,6 +85,12 @@ class Comparison(Study):
     regret: pd.DataFrame
     notices: list[str]
     bids: pd.DataFrame | None = None
+    firmness: pd.DataFrame | None = None
+
+    @property
+    def of_plants(self) -> bool:
+        """Whether unlike plants stand under one tariff, so that regret has no meaning."""
+        return are_plants([result.scenario for result in self.results.values()])
 
     def overview(self) -> list[Block]:
         scenarios = [result.scenario for result in self.results.values()]
@@ -78,28 +99,40 @@ class Comparison(Study):
         own = [name for scenario in scenarios for name in scenario.search.columns]
         keys = [*variables, *_SHOWN, *own, *_SHOWN_TOO, "bid_price_per_mwh", *COMPARED]
         lost = [[str(name), *map(number, row)] for name, row in self.regret.iterrows()]
-        tendered: list[Block] = []
-        if self.bids is not None:
+        each, tendered = "of each plant" if self.of_plants else "under each tariff", list[Block]()
+        if self.firmness is not None:
             tendered = [
-                Heading("The design of the lowest bid under each tariff"),
+                verdict(self.firmness),
+                *firmness_blocks(self.firmness, self.results, currency),
+            ]
+        elif self.bids is not None:
+            tendered = [
+                Heading(f"The design of the lowest bid {each}"),
                 wording.design_grid(
                     dict(self.bids.iterrows()), scenarios[0], [*variables, *_TENDERED], currency
                 ),
             ]
-        return [
-            *tendered,
-            Heading("The design of most NPV under each tariff, at its own prices"),
-            wording.design_grid(dict(self.table.iterrows()), scenarios[0], keys, currency),
-            *dict.fromkeys(map(wording.method, scenarios, self.table["horizon"])),
-            *dict.fromkeys(text for scenario in scenarios for text in wording.caveats(scenario)),
+        regret: list[Block] = [
             Heading(f"NPV lost by building for another tariff [million {currency}]"),
             Grid(["Built for (row), paid under", *self.regret.columns], lost),
         ]
+        return [
+            *tendered,
+            Heading(f"The design of most NPV {each}, at its own prices"),
+            wording.design_grid(dict(self.table.iterrows()), scenarios[0], keys, currency),
+            *dict.fromkeys(map(wording.method, scenarios, self.table["horizon"])),
+            *dict.fromkeys(text for scenario in scenarios for text in wording.caveats(scenario)),
+            *regret * (not self.of_plants),
+        ]
+
+    def _optional(self) -> dict[str, pd.DataFrame]:
+        tables = {"bids": self.bids, "firmness": self.firmness}
+        return {name: table.reset_index() for name, table in tables.items() if table is not None}
 
     def summary(self) -> Any:
         return {
             "best": self.table.reset_index().to_dict("records"),
-            **({} if self.bids is None else {"bids": self.bids.reset_index().to_dict("records")}),
+            **{name: table.to_dict("records") for name, table in self._optional().items()},
             "regret_million": self.regret.to_dict("index"),
             "notices": self.notices,
         }
@@ -110,7 +143,7 @@ class Comparison(Study):
             corner += "_"
         return {
             "comparison": self.table.reset_index(),
-            **({} if self.bids is None else {"bids": self.bids.reset_index()}),
+            **self._optional(),
             "regret": self.regret.reset_index(names=corner),
         }
 

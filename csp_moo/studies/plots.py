@@ -13,6 +13,7 @@ from csp_moo.design.result import PlantResult
 from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.results.blocks import number
 from csp_moo.results.drawing import BLUE, ORANGE, axes, legend_above, literal
+from csp_moo.studies.firmness import BID, DELIVERED
 from csp_moo.studies.outputs import Comparison, Risk, Sensitivity, Sweep, moved_figures
 
 
@@ -80,9 +81,12 @@ def draw_fronts(figure: Figure, results: Mapping[str, PlantResult]) -> None:
     pairs = [("net_energy_gwh", "npv_million"), ("storage_mwh", "npv_million")]
     x, y, *_ = default_axes(next(iter(results.values())))
     if (x, y) not in pairs and all({x, y} <= {*result.front} for result in results.values()):
-        pairs.insert(0, (x, y))
-    for (x, y), ax in zip(pairs, figure.subplots(1, len(pairs)), strict=True):
-        fronts(results, x, y, ax)
+        pairs = [(x, y), *pairs * ((x, y) != (DELIVERED, BID))]
+    for index, (x, y) in enumerate(pairs, 1):
+        ax = fronts(results, x, y, figure.add_subplot(1, len(pairs), index))
+    if (x, y) == (DELIVERED, BID):  # the last points of a duty cost several times the rest
+        least = [result.front[BID].min() for result in results.values()]
+        ax.set_ylim(0.9 * min(least), min(1.7 * max(least), ax.get_ylim()[1]))
     legend_above(figure, figure.axes[0])
 
 
@@ -97,7 +101,9 @@ def draw_tornadoes(figure: Figure, sensitivity: Sensitivity) -> None:
 def draw_sweep(figure: Figure, swept: Sweep) -> None:
     """Field, store, the first key that is a variable, and the objective."""
     own = list(swept.scenario.variables.keyed())[:1]
-    keys = ("field_area_m2", "storage_mwh", *own, objective_of(swept.objective).column)
+    has_csp = swept.scenario.has("block_mw")
+    sizes = ("field_area_m2", "storage_mwh") if has_csp else ("pv_mw", "battery_mwh")
+    keys = (*sizes, *own, objective_of(swept.objective).column)
     for key, ax in zip(keys, figure.subplots(1, len(keys)), strict=True):
         sweep(swept, key, ax)
 

@@ -18,21 +18,25 @@ def report_files(study: Study) -> dict[str, bytes]:
 @report_files.register
 def _comparison(comparison: Comparison) -> dict[str, bytes]:
     count, npv = len(comparison.results), comparison.table["npv_million"]
-    overview = comparison.overview()
+    overview, names = comparison.overview(), ", ".join(comparison.results)
+    meanings = [f"{column.name}: {column.meaning}." for column in COMPARED.values()]
+    draw, size = partial(plots.draw_fronts, results=comparison.results), (11.5, 4.8)
+    if comparison.of_plants:
+        lead, fronts = (
+            comparison.firmness is not None,
+            Picture(draw, size, "Each plant's front.", "fronts.png"),
+        )
+        shown = [*overview[:lead], fronts, *overview[lead:], *meanings, Notices(comparison.notices)]
+        return page.report_files("Plants compared", names, shown)
     blocks: list[Block] = [
         f"The best plant is worth most under {npv.idxmax()} (an NPV of {number(npv.max(), 0)} "
         f"million) and least under {npv.idxmin()} ({number(npv.min(), 0)} million). Building "
         f"for the wrong tariff loses up to {number(comparison.regret.max().max(), 0)} million.",
         Notices(comparison.notices),
         *overview[:-2],
-        *(f"{column.name}: {column.meaning}." for column in COMPARED.values()),
+        *meanings,
         Heading("The fronts"),
-        Picture(
-            partial(plots.draw_fronts, results=comparison.results),
-            (11.5, 4.2),
-            "Each tariff's front.",
-            "fronts.png",
-        ),
+        Picture(draw, size, "Each tariff's front.", "fronts.png"),
         overview[-2],
         Picture(
             lambda figure: plots.regret(comparison, figure.add_subplot()),
@@ -42,7 +46,7 @@ def _comparison(comparison: Comparison) -> dict[str, bytes]:
             "regret.png",
         ),
     ]
-    return page.report_files("Tariffs compared", ", ".join(comparison.results), blocks)
+    return page.report_files("Tariffs compared", names, blocks)
 
 
 @report_files.register

@@ -10,7 +10,7 @@ from csp_moo.arrays import FloatArray
 from csp_moo.errors import InputError
 from csp_moo.inputs.hourly.units import Unit, unit_in
 from csp_moo.inputs.notes import Notes
-from csp_moo.inputs.prices.table import find_header, number_columns, refuse_unread_times, rejoined
+from csp_moo.inputs.series import find_header, number_columns, refuse_unread_times, rejoined
 from csp_moo.inputs.tables.numbers import is_missing, is_number
 from csp_moo.inputs.tables.sheets import read_series
 from csp_moo.inputs.tables.table import Row, Table, pick_column, words

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -38,6 +38,14 @@ class Quote:
         return lambda bid: float(self.moving(bid) @ paid_mwh - own)
 
 
+class Duty(NamedTuple):
+    """The power that is due in each hour, and the money per MWh that is missing or beyond it."""
+
+    mw: FloatArray
+    penalty: float
+    surplus_price: float
+
+
 @dataclass(frozen=True)
 class Contract:
     """Money per MWh in each hour: the price, and the share of any capacity payment.
@@ -48,6 +56,7 @@ class Contract:
     price: FloatArray
     capacity: FloatArray | None = None
     quote: Quote | None = None
+    duty: Duty | None = None
 
     @cached_property
     def worth(self) -> FloatArray:
@@ -56,10 +65,11 @@ class Contract:
 
     def scaled(self, factor: float) -> Self:
         """With a factor on all of its prices."""
-        q = self.quote
+        q, d = self.quote, self.duty
         return replace(
             self,
             price=self.price * factor,
+            duty=d and Duty(d.mw, d.penalty * factor, d.surplus_price * factor),
             capacity=None if self.capacity is None else self.capacity * factor,
             quote=q
             and replace(

@@ -19,6 +19,7 @@ from csp_moo.inputs.prices.choice import chosen_rows, how_to_choose
 from csp_moo.inputs.prices.units import unit_columns, unit_of
 from csp_moo.inputs.prices.urdb import refuse_utility_rates
 from csp_moo.inputs.prices.wide import Hours, turned
+from csp_moo.inputs.series import find_header, number_columns, refuse_unread_times, rejoined
 from csp_moo.inputs.tables.numbers import is_number
 from csp_moo.inputs.tables.sheets import read_series
 from csp_moo.inputs.tables.table import Columns, Row, Table, pick_column, plain
@@ -127,7 +128,7 @@ def _file(path: Path, series: Series, tariff: Payment) -> _Sheet:
     elif hours := Hours.find(table := turned(_upright(table))):
         sheet = _wide(table, hours, series, tariff)
     else:
-        sheet = _long(price_table.rejoined(filled_down(table)), series, tariff)
+        sheet = _long(rejoined(filled_down(table)), series, tariff)
     return replace(
         sheet, record=replace(sheet.record, notices=(*source.notices, *sheet.record.notices))
     )
@@ -170,7 +171,7 @@ def _wide(table: Table, hours: Hours, series: Series, tariff: Payment) -> _Sheet
 
 def _long(table: Table, series: Series, tariff: Payment) -> _Sheet:
     """A row for each time."""
-    header, names = price_table.find_header(table)
+    header, names = find_header(table, price_table.NO_PRICES)
     table = chosen_rows(table, header, series.rows)
     if series.time_columns:
         time: TimeColumns | None = TimeColumns.chosen(table, header, series.time_columns, _TIME_KEY)
@@ -179,7 +180,7 @@ def _long(table: Table, series: Series, tariff: Payment) -> _Sheet:
     notes, notices = Notes.above(table, header), list[str]()
     zone = noted.zone_of(table, notes, time, time.name if time else "", notices)
     format_name, zone = _producer(time, names, zone)
-    candidates = price_table.number_columns(table, header, names, time)
+    candidates = number_columns(table, header, names, time)
     if not series.column:
         candidates = _likely(format_name, price_table.without_volumes(candidates))
     if not series.column and len(candidates) > 1:
@@ -187,7 +188,7 @@ def _long(table: Table, series: Series, tariff: Payment) -> _Sheet:
     if time is None:
         known = candidates and (series.column or len(candidates) == 1)
         price = pick_column(table.path, candidates, series.column, _COLUMN_KEY) if known else None
-        price_table.refuse_unread_times(table, header, price)
+        refuse_unread_times(table, header, price, key=price_table.TIME_KEY)
     if not candidates:
         raise InputError(f"{table.path} has no column of prices. If it has, set {_COLUMN_KEY}.")
     if time is None and len(candidates) > 1 and not series.column:

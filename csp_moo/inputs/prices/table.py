@@ -1,94 +1,22 @@
-"""Prices in a table: its header, the columns that could hold them, and their unit."""
+"""Which of a table's columns of numbers could hold prices."""
 
 import re
 
-from csp_moo.errors import InputError, quoted
 from csp_moo.inputs.prices.units import currency_in
-from csp_moo.inputs.tables.numbers import is_missing, is_number
-from csp_moo.inputs.tables.table import ONE_COLUMN, Row, Table, plain, words
-from csp_moo.inputs.time.columns import TimeColumns
-from csp_moo.inputs.time.finding import Sample, part_named
-from csp_moo.inputs.time.stamps import is_stamp
+from csp_moo.inputs.tables.numbers import is_number
+from csp_moo.inputs.tables.table import Row, Table, plain, words
+from csp_moo.inputs.time.finding import part_named
 
-_COUNTER = re.compile(r"column \d+|unnamed.*|index|id|nr?|no|row|hour.*|time.*|step|stunde|hora|.?")
 _IDENTITY = re.compile(r"(.* )?(geo|p?node|zone|area|location|pt)? ?(id|code|no|nr|number|version)")
 _STAMP = re.compile(r"time ?stamp|epoch|unix")
 _VOLUME = re.compile(r"volum|load|demand|[\[(_ ][kmg]wh?[\])]?$")
 _PRICE = re.compile(r"pri[cxsj]|pre[iczç]|lmp|cost|tarif|rate|factor|/|[ _]per[ _]|cent|ct[ _]")
-_TIME_KEY = "tariff.series.time_columns"
-_NO_PRICES = (
+TIME_KEY = "tariff.series.time_columns"
+NO_PRICES = (
     "is no price file that we know. Use an ENTSO-E, SMARD or OMIE export, a table of time and "
     "price, or one column of 8,760 prices. If it has a time that is not recognised, set "
-    f"{_TIME_KEY}."
+    f"{TIME_KEY}."
 )
-
-
-def rejoined(table: Table) -> Table:
-    """One column with decimal commas looks like two of whole numbers."""
-    rows = [row for row in table.head if is_number(row.cells[0])]
-    pairs = all(re.fullmatch(r"-?[\d.]+(,\d+)?", ",".join(row.cells)) for row in rows)
-    pairs &= any(len(row.cells) == 2 for row in rows)
-    if table.delimiter != "," or len(rows) < len(table.head) / 2 or not pairs:
-        return table
-    if _counts_up([row.cells[0] for row in rows]) or is_stamp(rows[0].cells[0]):
-        return table
-    above = [row for row in table.head if row.line < rows[0].line]
-    if above and len(above[-1].cells) == 2:
-        return table
-    parts = {tuple(row.cells) for row in table.rows() if is_number(row.cells[0])}
-    wholes = {cells[0] for cells in parts}
-    if len(parts) > len(wholes) == 1 and len(wholes.pop()) > 1:
-        raise InputError(
-            f"{table.path}: {quoted(','.join(rows[0].cells))} may be one number with a decimal "
-            "comma, or two columns of which the first never changes. Write decimal points, or add "
-            "a header that names both columns."
-        )
-    return Table(table.path, table.text, ONE_COLUMN)
-
-
-def _counts_up(cells: list[str]) -> bool:
-    return cells[0] in ("0", "1") and cells == [str(int(cells[0]) + i) for i in range(len(cells))]
-
-
-def find_header(table: Table, refusal: str = _NO_PRICES) -> tuple[Row | None, dict[int, str]]:
-    """The row of names above the data, and the names with any row of units below it."""
-
-    def is_data(row: Row) -> bool:
-        filled = [cell for cell in row.cells if cell]
-        mostly_numbers = len(filled) > 2 and 2 * sum(map(is_number, filled)) > len(filled)
-        return is_number(filled[0]) or any(map(is_stamp, filled[:12])) or mostly_numbers
-
-    head = table.head
-    first = next((i for i in range(len(head)) if all(map(is_data, head[i : i + 4]))), None)
-    if first is None:
-        raise InputError(f"{table.path} {refusal}")
-    if first == 0:
-        return None, {}
-    header, units = head[first - 1], Row(0, [])
-    filled = [cell for cell in header.cells if cell]
-    only_units = all(re.search(r"wh\b|^\W*$|^[\[(].*[\])]$", cell.lower()) for cell in filled)
-    if first > 1 and only_units and len(head[first - 2].cells) >= max(len(header.cells), 2):
-        header, units = head[first - 2], header
-    if len(header.cells) == 1 and len(head[first].cells) > 1:
-        return Row(header.line, [""] * 1000), {}  # a title, not names
-    return header, {i: f"{name} {units.cell(i)}".strip() for i, name in enumerate(header.cells)}
-
-
-def number_columns(
-    table: Table, header: Row | None, names: dict[int, str], time: TimeColumns | None
-) -> dict[int, str]:
-    """The columns that could hold prices: not the time, text, row numbers or empty ones."""
-    sample = [row for row in table.after(header) if any(map(is_number, row.cells))]
-    found = {}
-    for index in range(min(max((len(row.cells) for row in sample), default=0), 1000)):
-        cells = [row.cell(index) for row in sample if not is_missing(row.cell(index))]
-        name = names.get(index) or f"column {index + 1}"
-        if (time and index in time.indices) or 2 * sum(map(is_number, cells)) <= len(cells):
-            continue
-        counter = _COUNTER.fullmatch(plain(name))
-        if not (counter and len(sample[0].cells) > 1 and len(cells) > 2 and _counts_up(cells)):
-            found[index] = name
-    return found
 
 
 def without_volumes(names: dict[int, str]) -> dict[int, str]:
@@ -123,19 +51,3 @@ def without_labels(table: Table, header: Row | None, names: dict[int, str]) -> d
 
 def _is_named_as_price(name: str) -> bool:
     return bool(_PRICE.search(name.lower()) or currency_in(name) or plain(name) == "value")
-
-
-def refuse_unread_times(
-    table: Table, header: Row | None, *known: int | None, key: str = _TIME_KEY
-) -> None:
-    """A column that may be time must not leave a bare column, which is joined by row."""
-    sample = Sample.of(header, table.after(header))
-    row = sample.rows[len(sample.rows) // 2]
-    for index, name in sample.names.items():
-        if index not in known and sample.doubtful(index):
-            name = name or f"column {index + 1}"
-            raise InputError(
-                f"{table.where(row.line)}: {quoted(row.cell(index))} in {quoted(name)} is no date "
-                "and time that we can read. Write them as 2024-01-31 13:00, or name the columns "
-                f"that give them in {key}."
-            )

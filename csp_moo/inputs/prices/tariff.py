@@ -8,18 +8,20 @@ import numpy as np
 
 from csp_moo.arrays import HOURS_PER_YEAR, FloatArray
 from csp_moo.errors import InputError
+from csp_moo.inputs.hourly.quantities import read_demand
 from csp_moo.inputs.prices import quotes
 from csp_moo.inputs.prices.calendar import calendar_of
 from csp_moo.inputs.prices.clock import Clock
-from csp_moo.inputs.prices.contract import Contract
+from csp_moo.inputs.prices.contract import Contract, Duty
 from csp_moo.inputs.prices.schedule import schedule_factors
 from csp_moo.inputs.prices.series import read_prices
 from csp_moo.inputs.prices.units import least_per_mwh
-from csp_moo.scenario.tariff import Payment, TariffSettings
+from csp_moo.scenario.tariff import Delivery, Payment, TariffSettings
 
 _NAMED_PERIODS = 10
 # Columns of `inputs.csv`. The weight is the factor that periods lay on what follows the market.
 MARKET, _WEIGHT, _CAPACITY = "market_per_mwh", "market_weight", "capacity_per_mwh"
+_DUTY = "delivery_mw"
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,11 @@ class Prices:
         elif MARKET in self.more:  # a result of format 1 has only the prices that were paid
             quote = quotes.supported(tariff.series, self.more[MARKET], tariff.scale)
             quote = replace(quote, weight=self.more.get(_WEIGHT, 1.0))
-        return Contract(self.per_mwh, self.more.get(_CAPACITY), quote)
+        duty = None
+        if due := tariff.delivery:
+            money = tariff.scale * due.penalty_per_mwh, tariff.scale * due.surplus_price
+            duty = Duty(self.more[_DUTY], *money)
+        return Contract(self.per_mwh, self.more.get(_CAPACITY), quote, duty)
 
     def columns(self) -> dict[str, FloatArray]:
         """For `inputs.csv`."""
@@ -119,6 +125,8 @@ def _prices(tariff: Payment, site_offset_h: float) -> Prices:
         if capacity := tariff.capacity:
             share = clock.share(capacity, "tariff.capacity")
             more[_CAPACITY] = tariff.scale * capacity.price_per_mw_year * share / share.sum()
+        if due := tariff.delivery:
+            more[_DUTY] = clock.share(due, "tariff.delivery") * _due_mw(due, site_offset_h, notices)
         parts = ["a schedule"] * bool(tariff.schedule)
         parts += [f"{len(tariff.periods)} period(s)"] * bool(tariff.periods)
         source = f"{' and '.join([source, *parts])}, in {tariff.timezone or 'standard time'}"
@@ -127,6 +135,14 @@ def _prices(tariff: Payment, site_offset_h: float) -> Prices:
     if (negative := int((price < 0).sum())) > 0:
         notices.append(f"{negative:,} hours have a negative price.")
     return Prices(price * tariff.scale, calendar.year, source, tuple(notices), more)
+
+
+def _due_mw(due: Delivery, site_offset_h: float, notices: list[str]) -> FloatArray | float:
+    if not due.file:
+        return due.mw or 0
+    read = read_demand(due.file, due.reading, site_offset_h)
+    notices += [f"The duty is from {read.source}.", *read.notices]
+    return read.values
 
 
 def _per_kwh_notices(tariff: Payment) -> list[str]:

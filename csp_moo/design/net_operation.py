@@ -1,0 +1,126 @@
+"""A plant run for the most at the meter, and the money that this makes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from csp_moo.arrays import FloatArray
+from csp_moo.design.operation import Operation
+from csp_moo.dispatch.net.problem import Meter
+from csp_moo.dispatch.net.replay import Power
+from csp_moo.dispatch.windows import Windows
+from csp_moo.finance.cash_flow import Years, degraded, escalated, growth
+from csp_moo.inputs.prices.contract import Contract
+
+
+def meter_of(contract: Contract, windows: Windows, import_fee: float) -> Meter:
+    """A contract's prices by window, without any capacity payment."""
+    price, duty = contract.price, contract.duty
+    if duty is None:
+        sold = windows.gather(price)
+        return Meter(
+            windows.gather(np.maximum(price, 0)) + import_fee, sold, sold, 0 * sold, 0 * sold
+        )
+    due, penalty = duty.mw > 0, duty.penalty * (duty.mw > 0)
+    duty_mw, bought = (
+        windows.gather(duty.mw),
+        np.maximum(price, max(duty.surplus_price, 0)) + penalty,
+    )
+    extra = windows.gather(np.minimum(duty.surplus_price, np.where(due, price + penalty, np.inf)))
+    # Days of one window may differ in their duty, and each price counts for what is due at it.
+    paid = windows.gather((price + penalty) * duty.mw) / np.where(duty_mw > 0, duty_mw, np.inf)
+    paid = np.where(duty_mw > 0, np.maximum(paid, extra), extra)
+    bought = np.maximum(windows.gather(bought) + import_fee, paid)
+    return Meter(bought, paid, extra, duty_mw, duty.penalty * duty_mw)
+
+
+@dataclass(frozen=True)
+class NetOperation(Operation):
+    """`net_mw` is at the meter."""
+
+    power: Power
+    meter: Meter
+
+    @cached_property
+    def revenue(self) -> float:
+        """Sales and any capacity payment, less purchases and penalties."""
+        return self.windows.annual(self.meter.earned(self.net_mw)) + self.capacity_payment
+
+    @cached_property
+    def delivered_mw(self) -> FloatArray:
+        """The part of the duty that is met."""
+        return np.clip(self.net_mw, 0, self.meter.duty_mw)
+
+    @cached_property
+    def sold_mwh(self) -> FloatArray:
+        if not (duty := self.contract.duty):
+            return self.windows.spread(np.maximum(self.net_mw, 0))
+        due_mw = self.meter.duty_mw
+        return duty.mw * self.windows.spread(self.delivered_mw / np.where(due_mw > 0, due_mw, 1))
+
+    @property
+    def output_mw(self) -> FloatArray:
+        return np.maximum(self.net_mw, 0)
+
+    @cached_property
+    def csp_mwh(self) -> float:
+        """The block's net energy."""
+        return self.energy_mwh - self.windows.annual(self.power.beside_mw)
+
+    @cached_property
+    def output(self) -> FloatArray:
+        """PV and CSP age apart, each for its share of the power. Curtailed PV goes first."""
+        windows, power, scenario = self.windows, self.power, self.plant.scenario
+        csp = degraded(scenario.finance.degradation_rate, scenario.finance)
+        if not (used_mwh := windows.annual(power.pv_mw)):
+            return csp
+        left = degraded(scenario.pv.degradation_rate, scenario.finance)
+        some = np.linspace(left[-1], 1, 4)
+        kept = [windows.annual(np.minimum(power.pv_mw, s * power.pv_available_mw)) for s in some]
+        pv = np.interp(left, some, kept) / used_mwh
+        heated_mwh = scenario.heater.efficiency * windows.annual(power.heater_mw)
+        collected_mwh = windows.annual(self.flows.field_heat_mw - self.flows.defocused_mw)
+        by_sun_mwh = max(self.csp_mwh, 0) * collected_mwh / (collected_mwh + heated_mwh or 1)
+        share = min(by_sun_mwh / self.energy_mwh, 1) if self.energy_mwh > 0 else 0
+        return share * csp + (1 - share) * pv
+
+    def years(self) -> Years:
+        """What an ageing plant no longer delivers is a further shortfall."""
+        forfeit, finance = self.windows.annual(self.meter.forfeit), self.plant.scenario.finance
+        variable = finance.variable_cost_per_mwh * self.csp_mwh * self.output
+        return Years(
+            self.energy_mwh * self.output,
+            (self.revenue + forfeit) * self.output - forfeit,
+            sum(self.running_costs, self.plant.fixed_costs) + variable,
+        )
+
+    def lcoe_per_mwh(self) -> float:
+        """Power that is bought for charging is a cost, and does not come off the energy."""
+        power, windows, finance = self.power, self.windows, self.plant.scenario.finance
+        beyond_pv_mw = power.heater_mw + power.battery_in_mw - power.pv_mw
+        bought_mw = np.maximum(np.minimum(beyond_pv_mw, -self.net_mw), 0)
+        if not bought_mw.any():
+            return self.cash.lcoe_per_mwh()
+        penalty = self.meter.forfeit / np.where(self.meter.duty_mw > 0, self.meter.duty_mw, 1)
+        paid = windows.annual((self.meter.bought - penalty) * bought_mw) * self.output
+        paid *= growth(finance.price_escalation_rate, finance) / growth(
+            finance.cost_escalation_rate, finance
+        )
+        energy_mwh, revenue, cost = self.years()
+        years = Years(energy_mwh + windows.annual(bought_mw) * self.output, revenue, cost + paid)
+        return escalated(finance, self.plant.investment, years).lcoe_per_mwh()
+
+    def own_figures(self) -> dict[str, float]:
+        annual, power = self.windows.annual, self.power
+        due_mwh, available_mwh, pv_mwh = map(
+            annual, (self.meter.duty_mw, power.pv_available_mw, power.pv_mw)
+        )
+        return {
+            "delivered_pct": 100 * annual(self.delivered_mw) / due_mwh if due_mwh else np.nan,
+            "pv_energy_gwh": pv_mwh / 1e3,
+            "curtailed_pct": 100 * (1 - pv_mwh / available_mwh) if available_mwh else 0.0,
+        }
+
+    def columns(self) -> dict[str, FloatArray]:
+        return super().columns() | vars(self.power)

@@ -1,0 +1,1 @@
+"""Net dispatch: one schedule for block, PV, heater and battery, for the most at the meter."""

@@ -1,0 +1,54 @@
+"""An hour's earnings against the change in the battery's level."""
+
+import numpy as np
+
+from csp_moo.arrays import FloatArray
+from csp_moo.dispatch.net.curves import COUNT, REWARD, TOP, WIDTH, add_segment
+from csp_moo.dispatch.net.hours import NOISE_MW, hour_at, marginal
+from csp_moo.dispatch.net.problem import Parts
+from csp_moo.jit import compiled
+
+
+@compiled
+def battery_curves(
+    hours: FloatArray, others_mw: FloatArray, heater_mw: FloatArray, uses: FloatArray, parts: Parts
+) -> FloatArray:
+    """By window and hour, for one mode. What an hour earns at its top does not steer, and is 0.
+
+    Parameters
+    ----------
+    others_mw : what reaches the meter without the battery, with all PV
+    heater_mw : the part of the PV and the imports that is taken
+    uses : two other uses of power, the better first: what one MWh is worth there, and the most MW
+    """
+    curves = np.empty((hours.shape[1], hours.shape[2], 1, WIDTH))
+    for w in range(hours.shape[1]):
+        for t in range(hours.shape[2]):
+            hour, curve = hour_at(hours, w, t), curves[w, t, 0]
+            spare_mw = max(hour.pv_mw + parts.import_mw - heater_mw[w, t], 0.0)
+            in_mw = min(parts.battery_mw, spare_mw)
+            curve[TOP], curve[REWARD], curve[COUNT] = in_mw * parts.one_way, 0.0, 0
+            # Power goes to its best use first: that which is there anyway, then the battery's.
+            there_mw = others_mw[w, t] - in_mw
+            net_mw = min(there_mw, 0.0) - uses[0, 1, w, t] - uses[1, 1, w, t]
+            given_mw, use, taken_mw = net_mw - there_mw - in_mw, 0, 0.0  # as the battery's output
+            while given_mw < parts.battery_mw - NOISE_MW:
+                price, room_mw = marginal(hour, net_mw, parts.export_mw)
+                elsewhere = use < 2 and uses[use, 0, w, t] > price
+                if elsewhere:
+                    price, room_mw = uses[use, 0, w, t], uses[use, 1, w, t] - taken_mw
+                if price <= 0:
+                    break
+                mark_mw = -in_mw if given_mw < -in_mw else 0.0 if given_mw < 0 else parts.battery_mw
+                step_mw = min(room_mw, mark_mw - given_mw)
+                if given_mw >= -in_mw and step_mw > NOISE_MW:
+                    per_level = 1 / parts.one_way if given_mw < 0 else parts.one_way
+                    add_segment(curve, price * per_level, step_mw / per_level)
+                given_mw = mark_mw if step_mw < room_mw else given_mw + step_mw
+                if not elsewhere:
+                    net_mw += step_mw
+                elif step_mw < room_mw:
+                    taken_mw += step_mw
+                else:
+                    use, taken_mw = use + 1, 0.0
+    return curves

@@ -1,0 +1,155 @@
+"""HiGHS, kept ready for one shape of model."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from csp_moo.dispatch.matrix import Matrix, Values
+from csp_moo.dispatch.model import Shape
+
+# A day is so small, and its start so good, that these aids cost more than they save.
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_feasibility_tolerance": 1e-7,
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 0,
+}
+_MAX_RELAXATIONS = 150  # after these, HiGHS's own cuts and branching are the quicker way
+_Status = highspy.HighsModelStatus
+_local = threading.local()
+
+
+class Window(NamedTuple):
+    """A better schedule's variables, if there is one; a bound on any; and the solve's status."""
+
+    values: Values | None
+    bound: float
+    status: str
+
+
+class Solver:
+    """One model shape and its HiGHS instance."""
+
+    def __init__(self, model: Any) -> None:
+        self.matrix = Matrix(model)
+        self.highs = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            self.highs.setOptionValue(name, value)
+
+    def _run(self, time_limit_s: float) -> Any:
+        # An LP's limit is on the instance's whole life, a MILP's on the one solve.
+        self.highs.setOptionValue("time_limit", float(time_limit_s))
+        if self.highs.run() == highspy.HighsStatus.kError:
+            # HiGHS has one thread pool a process, and refuses if another user sized it otherwise.
+            self.highs.setOptionValue("threads", 0)
+            self.highs.run()
+        return self.highs.getModelStatus()
+
+    def _relaxed_bound(self, parameters: Values, target: float, time_limit_s: float) -> float:
+        """A bound from linear relaxations, split until each is within `target`; else infinity."""
+        highs, columns = self.highs, self.matrix.columns
+        deadline_s, solves = highs.getRunTime() + time_limit_s, 0
+
+        def bound(hours_on: tuple[float, float]) -> float:
+            nonlocal solves
+            solves += 1
+            status = self._run(deadline_s)
+            if status != _Status.kOptimal:
+                return -np.inf if status == _Status.kInfeasible else np.inf
+            if (value := float(highs.getObjectiveValue())) <= target:
+                return value
+            values = np.array(highs.getSolution().col_value)
+            fractional = np.abs(values - np.round(values)) > 1e-4
+            if solves >= _MAX_RELAXATIONS or not fractional[columns["on"]].any():
+                return np.inf
+            # Early hours settle the store for the later ones, so the earliest is split first.
+            by_count = fractional[columns["hours_on"]].any()
+            split = columns["hours_on" if by_count else "on"]
+            column = split.start + int(fractional[split].argmax())
+            lowest, highest = hours_on if by_count else (0, 1)
+            below, best = np.floor(values[column]), -np.inf
+            for half in ((lowest, below), (below + 1, highest)):
+                highs.changeColBounds(column, *half)
+                if (best := max(best, bound(half if by_count else hours_on))) > target:
+                    break
+            highs.changeColBounds(column, lowest, highest)
+            return best
+
+        self.matrix.load(highs, parameters, relaxed=True)
+        return bound((0, np.size(parameters["field"])))
+
+    def solve(
+        self,
+        parameters: Values,
+        start: Values,
+        start_earned: float,
+        warm: bool,
+        gap: float,
+        time_limit_s: float,
+    ) -> Window:
+        """One window, from a schedule that earns `start_earned`."""
+        highs = self.highs
+        highs.setOptionValue("mip_rel_gap", float(gap))
+        if warm:
+            # Most starts are proven by a few relaxations, before a MILP solve has set itself up.
+            target = start_earned + gap * abs(start_earned) + 1e-7
+            bound = self._relaxed_bound(parameters, target, time_limit_s)
+            if start_earned - 1e-5 <= bound <= target:
+                return Window(None, bound, "optimal")
+        self.matrix.load(highs, parameters)
+        if warm:
+            point = self.matrix.point(start)
+            highs.setSolution(len(point), np.arange(len(point), dtype=np.int32), point)
+        found = self._run(time_limit_s)
+        status = {_Status.kOptimal: "optimal", _Status.kTimeLimit: "time_limit"}.get(
+            found, "failed"
+        )
+        info = highs.getInfo()
+        disproved = status == "optimal" and info.mip_dual_bound < start_earned - 1e-4
+        if status == "failed" or disproved:
+            return Window(None, np.nan, "failed")
+        bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else np.nan
+        feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        if not feasible or (warm and info.objective_function_value <= start_earned + 1e-5):
+            return Window(None, bound, status)
+        return Window(self._values(parameters), bound, status)
+
+    def polished(self, parameters: Values, start: Values, time_limit_s: float) -> Values | None:
+        """The best that keeps a schedule's whole numbers, if HiGHS finds it."""
+        self.matrix.load(self.highs, parameters, relaxed=True)
+        whole = np.flatnonzero(self.matrix.integer).astype(np.int32)
+        held = self.matrix.point(start)[whole]
+        self.highs.changeColsBounds(len(whole), whole, held, held)
+        found = self._run(self.highs.getRunTime() + time_limit_s)
+        return self._values(parameters) if found == _Status.kOptimal else None
+
+    def _values(self, parameters: Values) -> Values:
+        solution = np.array(self.highs.getSolution().col_value)
+        values = {name: solution[where] for name, where in self.matrix.columns.items()}
+        heat_mw = np.clip(values["block"], parameters["min_heat"], parameters["max_heat"])
+        return values | {"block": np.where(values["on"] > 0.5, heat_mw, 0.0)}
+
+
+def solver_of(build: Callable[[Shape], Any], shape: Shape) -> Solver:
+    """Built once for each worker; one that has threads gets one for each."""
+    solvers = vars(_local).setdefault("solvers", {})
+    if (build, shape) not in solvers:
+        solvers[build, shape] = Solver(build(shape))
+    return solvers[build, shape]
+
+
+def row(values: Values, window: int) -> Values:
+    """One window's, of values for all."""
+    return {name: v[window] if isinstance(v, np.ndarray) else v for name, v in values.items()}
