@@ -3,11 +3,13 @@
 SAM needs a full weather file: without pressure and dew point, its receiver never runs.
 """
 
+import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pvlib
 from PySAM import TcsmoltenSalt
 
 import csp_moo
@@ -26,12 +28,26 @@ class Size(NamedTuple):
 DEFAULT = Size(115, 2.4, 10, 194.227)
 SIZES = {"default": DEFAULT, "small": Size(50, 1.8, 6, 130), "large": Size(150, 3, 15, 250)}
 Year = dict[str, Any]
+BLYTHE = "nsrdb_blythe_psm3_tmy.csv"
+GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 
 
-def default_plant(weather: Path) -> Any:
-    """Ready to run."""
+def full_weather() -> Path:
+    """Blythe, if the reference files are there, or else pvlib's Greensboro."""
+    default = Path(__file__).resolve().parents[2] / "shared" / "data"
+    blythe = Path(os.environ.get("CSP_MOO_REFERENCE_DATA", default), "weather", BLYTHE)
+    return blythe if blythe.is_file() else GREENSBORO
+
+
+def default_plant(weather: Path, prices: np.ndarray | None = None) -> Any:
+    """Ready to run. With hourly prices, it optimises its dispatch."""
     plant = TcsmoltenSalt.default("MSPTSingleOwner")
     plant.value("solar_resource_file", str(weather))
+    if prices is not None:
+        plant.value("is_dispatch", 1)
+        plant.value("ppa_multiplier_model", 1)
+        plant.value("dispatch_factors_ts", (prices / prices.mean()).tolist())
+        plant.value("ppa_price_input", [prices.mean() / 1e3])
     return plant
 
 

@@ -19,6 +19,13 @@ DESIGN = {
     "azimuth_2_deg": 70,
     "split": 0.8,
 }
+TOWER = {
+    "field_area_m2": 150_000,
+    "storage_mwh": 200,
+    "tower_height_m": 80,
+    "receiver_mw": 80,
+    "block_mw": 15,
+}
 
 
 class Finished(NamedTuple):

@@ -1,13 +1,13 @@
-"""Every physical and financial key of a trough scenario changes some figure."""
+"""Every physical and financial key of a plant's scenario changes some figure."""
 
 from functools import cache, reduce
 
 import pytest
-from running import DESIGN
+from running import DESIGN, TOWER
 
 import csp_moo
 from csp_moo.design.columns import FIGURES
-from csp_moo.design.plants import TroughScenario
+from csp_moo.design.plants import TowerScenario, TroughScenario
 from csp_moo.scenario.messages import all_keys, table_type
 
 # Labels, ways of reading a file, and solver and search settings, which have their own tests.
@@ -142,3 +142,38 @@ def test_the_key_changes_a_figure(key):
         changed = [0.9 * v for v in value] if isinstance(value, tuple) else 0.9 * value
     moved = figures(scenario.updated({key: changed}))
     assert moved != pytest.approx(figures(scenario), rel=1e-9, nan_ok=True)
+
+
+TOWER_BASE = {"dispatch.method": "solar_driven", "field.traced": False}
+TOWER_CONTEXT = {
+    "field.receiver_max_load": {"field.receiver_max_load": 1.12, "field.max_flux_kw_m2": 2000},
+    "field.max_flux_kw_m2": {"field.max_flux_kw_m2": 700},
+    "field.peak_to_mean_flux": {"field.peak_to_mean_flux": 2},
+    "field.stow_wind_m_s": {"field.stow_wind_m_s": 6},
+}
+TOWER_CHANGED = {
+    "field.traced": True,
+    "field.pumps_follow_used_heat": False,
+    "field.land_factor": 1.4,
+}
+# The two that are left out need files of their own, which they get in test_tower.py.
+TOWER_KEYS = [
+    key
+    for key, _ in all_keys(TowerScenario)
+    if key.startswith(("field.", "finance.tower_", "finance.receiver_"))
+    and key not in ("field.layout_file", "field.assumed_wind_m_s")
+]
+
+
+@pytest.mark.parametrize("key", TOWER_KEYS)
+def test_the_towers_key_changes_a_figure(key):
+    scenario = csp_moo.load_scenario("tower", overrides=TOWER_BASE | TOWER_CONTEXT.get(key, {}))
+    if (changed := TOWER_CHANGED.get(key)) is None:
+        value = reduce(getattr, key.split("."), scenario)
+        changed = [0.9 * v for v in value] if isinstance(value, tuple) else 0.9 * value
+    design = TOWER | {"receiver_mw": 60}  # which the field can overload
+    before, after = (
+        [csp_moo.evaluate(s, design).figures[name] for name in ("net_energy_gwh", "lcoe_per_mwh")]
+        for s in (scenario, scenario.updated({key: changed}))
+    )
+    assert after != pytest.approx(before, rel=1e-9)

@@ -220,15 +220,22 @@ class Tower(Collector):
         return exact
 
     def notices(self) -> list[str]:
-        notices = []
+        notices = self.site.notices_on("wind_m_s")
         if self.site.wind_m_s is None:
             notices.append(
                 "The weather has no wind, so the receiver's loss and stow go by a steady "
                 f"{self.settings.assumed_wind_m_s:g} m/s (field.assumed_wind_m_s)."
             )
-        if self.given is not None:
+        if self.given is None:
+            return notices
+        notices.append(
+            f"{LAYOUT_FILE} has {len(self.given):,} heliostats, which fix field_area_m2 at "
+            f"{self.area_m2({}):,.0f}, whatever a design or a range says."
+        )
+        latitude, northward = self.site.latitude or 0, self.given[:, 1].mean()
+        if abs(latitude) > 10 and northward * np.sign(latitude) < -0.05 * self.given.std():
             notices.append(
-                f"{LAYOUT_FILE} has {len(self.given):,} heliostats, which fix field_area_m2 at "
-                f"{self.area_m2({}):,.0f}, whatever a design or a range says."
+                f"Most of {LAYOUT_FILE} lies towards the equator, which is the worse side. If it "
+                "was made for the other hemisphere, change the sign of y."
             )
         return notices
