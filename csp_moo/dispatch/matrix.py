@@ -25,7 +25,7 @@ def _positions(model: Any, kind: Any) -> tuple[dict[str, slice], list[Any]]:
     """Where each component of a kind lies in one flat list, and that list."""
     where: dict[str, slice] = {}
     flat: list[Any] = []
-    for component in model.component_objects(kind):
+    for component in model.component_objects(kind, active=True):
         where[component.name] = slice(len(flat), len(flat) + len(component))
         flat.extend(component.values())
     return where, flat
@@ -66,7 +66,8 @@ class Matrix:
             return absent if bound is None else bound - constant
 
         starts, indices, entries, row_lower, row_upper = [0], [], [], [], []
-        for constraint in model.component_data_objects(pyo.Constraint, active=True):
+        self._rows, constraints = _positions(model, pyo.Constraint)
+        for constraint in constraints:
             form = generate_standard_repn(constraint.body, compute_values=False)
             indices += [column[id(variable)] for variable in form.linear_vars]
             entries += form.linear_coefs
@@ -88,11 +89,15 @@ class Matrix:
         ends = np.cumsum([len(part) for part in parts])
         self._parts = [slice(end - len(part), end) for part, end in zip(parts, ends, strict=True)]
         self._starts = np.array(starts, dtype=np.int32)
+        self._lengths = np.diff(self._starts)
         self._indices = np.array(indices, dtype=np.int32)
         self.integer = np.array([variable.is_integer() for variable in variables], dtype=np.int32)
 
     def load(self, highs: Any, parameters: Values, relaxed: bool = False) -> None:
-        """Give HiGHS the problem with these parameter values, in place of whatever it held."""
+        """Give HiGHS the problem with these parameter values, in place of whatever it held.
+
+        A value under a constraint's name says which of its rows a relaxation keeps.
+        """
         values = np.empty(self._map.shape[1])
         for name, where in self._parameters.items():
             values[where] = parameters[name]
@@ -100,6 +105,16 @@ class Matrix:
         offset, cost, lower, upper, row_lower, row_upper, entries = (
             numbers[part] for part in self._parts
         )
+        starts, indices = self._starts, self._indices
+        if relaxed and (optional := self._rows.keys() & parameters.keys()):
+            kept = np.ones(len(row_lower), dtype=bool)
+            for name in optional:
+                kept[self._rows[name]] = parameters[name]
+            row_lower, row_upper = row_lower[kept], row_upper[kept]
+            starts = np.zeros(len(row_lower) + 1, dtype=np.int32)
+            self._lengths[kept].cumsum(out=starts[1:])
+            kept = kept.repeat(self._lengths)
+            indices, entries = indices[kept], entries[kept]
         status = highs.passModel(
             len(cost),
             len(row_lower),
@@ -112,8 +127,8 @@ class Matrix:
             upper,
             row_lower,
             row_upper,
-            self._starts,
-            self._indices,
+            starts,
+            indices,
             entries,
             self.integer * (not relaxed),
         )

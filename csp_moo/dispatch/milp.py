@@ -8,7 +8,7 @@ import numpy as np
 from csp_moo.arrays import FloatArray
 from csp_moo.dispatch import dp, rule
 from csp_moo.dispatch.matrix import Values
-from csp_moo.dispatch.model import Shape, build
+from csp_moo.dispatch.model import CUTS, Shape, build
 from csp_moo.dispatch.pinned import Handover, pins
 from csp_moo.dispatch.problem import Problem, highest_levels_mwh
 from csp_moo.dispatch.replay import Flows, InfeasibleSchedule, replay
@@ -105,7 +105,11 @@ def _parameters(problem: Problem, handover: Handover | None = None) -> tuple[Flo
     unit[unit == 0] = 1
     worth = worth / unit[:, None]
     own = {"worth": worth, "no_load_worth": worth * problem.block.no_load_heat_mw}
-    return unit, {**heat_parameters(problem, unit, handover), **own}
+    shared = heat_parameters(problem, unit, handover)
+    # The cuts bite only where there is sun, but too little for the block. Fewer rows solve sooner.
+    most_mw = shared["max_heat"] + problem.limits.start_energy_mwh
+    dim = (problem.field_mw > 0) & (problem.field_mw < most_mw)
+    return unit, {**shared, **own, **dict.fromkeys(CUTS, dim)}
 
 
 def shape_of(problem: Problem, handover: Handover | None) -> Shape:

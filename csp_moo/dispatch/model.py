@@ -6,6 +6,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+CUTS = ("sun_needs_block", "charge_stays", "discharge_was_stored")  # no optimum depends on them
+
 
 @dataclass(frozen=True)
 class Shape:

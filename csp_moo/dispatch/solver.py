@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import highspy
@@ -9,6 +10,7 @@ import numpy as np
 
 from csp_moo.dispatch.matrix import Matrix, Values
 from csp_moo.dispatch.model import Shape
+from csp_moo.dispatch.relaxations import Relaxations
 
 # A day is so small, and its start so good, that these aids cost more than they save.
 _OPTIONS = {
@@ -25,8 +27,9 @@ _OPTIONS = {
     "mip_feasibility_tolerance": 1e-7,
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 0,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+    "no_unnecessary_rebuild_refactor": False,  # to factorise anew is quicker than to test for need
 }
-_MAX_RELAXATIONS = 150  # after these, HiGHS's own cuts and branching are the quicker way
 _Status = highspy.HighsModelStatus
 _local = threading.local()
 
@@ -57,39 +60,6 @@ class Solver:
             self.highs.run()
         return self.highs.getModelStatus()
 
-    def _relaxed_bound(self, parameters: Values, target: float, time_limit_s: float) -> float:
-        """A bound from linear relaxations, split until each is within `target`; else infinity."""
-        highs, columns = self.highs, self.matrix.columns
-        deadline_s, solves = highs.getRunTime() + time_limit_s, 0
-
-        def bound(hours_on: tuple[float, float]) -> float:
-            nonlocal solves
-            solves += 1
-            status = self._run(deadline_s)
-            if status != _Status.kOptimal:
-                return -np.inf if status == _Status.kInfeasible else np.inf
-            if (value := float(highs.getObjectiveValue())) <= target:
-                return value
-            values = np.array(highs.getSolution().col_value)
-            fractional = np.abs(values - np.round(values)) > 1e-4
-            if solves >= _MAX_RELAXATIONS or not fractional[columns["on"]].any():
-                return np.inf
-            # Early hours settle the store for the later ones, so the earliest is split first.
-            by_count = fractional[columns["hours_on"]].any()
-            split = columns["hours_on" if by_count else "on"]
-            column = split.start + int(fractional[split].argmax())
-            lowest, highest = hours_on if by_count else (0, 1)
-            below, best = np.floor(values[column]), -np.inf
-            for half in ((lowest, below), (below + 1, highest)):
-                highs.changeColBounds(column, *half)
-                if (best := max(best, bound(half if by_count else hours_on))) > target:
-                    break
-            highs.changeColBounds(column, lowest, highest)
-            return best
-
-        self.matrix.load(highs, parameters, relaxed=True)
-        return bound((0, np.size(parameters["field"])))
-
     def solve(
         self,
         parameters: Values,
@@ -105,7 +75,8 @@ class Solver:
         if warm:
             # Most starts are proven by a few relaxations, before a MILP solve has set itself up.
             target = start_earned + gap * abs(start_earned) + 1e-7
-            bound = self._relaxed_bound(parameters, target, time_limit_s)
+            run = partial(self._run, highs.getRunTime() + time_limit_s)
+            bound = Relaxations(highs, self.matrix, parameters, run).bound(target)
             if start_earned - 1e-5 <= bound <= target:
                 return Window(None, bound, "optimal")
         self.matrix.load(highs, parameters)
