@@ -221,10 +221,10 @@ class Tower(Collector):
 
     def notices(self) -> list[str]:
         notices = self.site.notices_on("wind_m_s")
-        if self.site.wind_m_s is None:
+        if cause := self.site.lacking("wind_m_s"):
             notices.append(
-                "The weather has no wind, so the receiver's loss and stow go by a steady "
-                f"{self.settings.assumed_wind_m_s:g} m/s (field.assumed_wind_m_s)."
+                "With no wind, the receiver's loss and stow go by a steady "
+                f"{self.settings.assumed_wind_m_s:g} m/s (field.assumed_wind_m_s). {cause}"
             )
         if self.given is None:
             return notices
