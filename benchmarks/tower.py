@@ -17,11 +17,11 @@ def main() -> None:
 
 
 def runs() -> None:
-    default = command_run("evening_peak", "--workers=2")
-    tower = command_run("tower", "--with=evening_peak", "--workers=2")
+    default = command_run("evening_peak", "--workers=1")
+    tower = command_run("tower", "--with=evening_peak", "--workers=1")
     for name, run in (("The default run", default), ("The tower's", tower)):
         stages = ", ".join(f"{stage} {spent:.1f}" for stage, spent in run["timings_s"].items())
-        print(f"{name} on 2 workers: {run['wall_s']:.1f} s, {run['peak_mb']:.0f} MB ({stages})")
+        print(f"{name} on one core: {run['wall_s']:.1f} s, {run['peak_mb']:.0f} MB ({stages})")
     print(f"  {tower['wall_s'] / default['wall_s']:.1f} x")
 
 

@@ -53,6 +53,8 @@ def test_recommended_designs_are_traced_and_keep_their_layouts(result, folder):
     assert set(result.front["field_model"]) == {"quick", "traced"}
     assert set(result.evaluations["field_model"]) == {"quick"}
     assert (folder / "layout.png").is_file()
+    drawn = csp_moo.plots.heliostat_field(result).collections[0]
+    assert len(drawn.get_offsets()) == len(result.layout)
 
 
 def test_a_new_trace_gives_a_recommended_row_again(result, monkeypatch):

@@ -9,6 +9,7 @@ from matplotlib.gridspec import SubplotSpec
 
 from csp_moo.design.evaluation import Evaluation
 from csp_moo.design.hybrid_plots import is_hybrid, power_use, shortfall, stacked
+from csp_moo.design.result import PlantResult
 from csp_moo.errors import InputError, quoted
 from csp_moo.layout.plots import draw_layout
 from csp_moo.results.drawing import BLUE, GREEN, GREY, ORANGE, RED, axes, literal
@@ -116,21 +117,27 @@ def equity_cash_flow(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def heliostats(evaluation: Evaluation, ax: Axes | None = None) -> Axes:
+def heliostats(evaluation: Evaluation | PlantResult, ax: Axes | None = None) -> Axes:
     """A tower's field, coloured by each heliostat's efficiency."""
     layout = evaluation.layout
-    size_m = np.sqrt(2 * evaluation.field_area_m2 / len(layout))  # about a mirror's diagonal
+    figures = evaluation.figures if isinstance(evaluation, Evaluation) else evaluation.best()
+    size_m = np.sqrt(2 * figures["field_area_m2"] / len(layout))  # about a mirror's diagonal
     values = 100 * layout["annual_efficiency"].to_numpy()
     ax = draw_layout(ax, None, layout, values, "Annual efficiency [%]", size_m)
     ax.plot(0, 0, "^", color=RED, markersize=7)
     return ax
 
 
+def row_inches(evaluation: Evaluation) -> list[float]:
+    """The heights of the rows of `draw_design`. The fourth has a bar for each loss."""
+    flow = max(3.0, 0.8 + 0.2 * len(evaluation.energy_flow))
+    return [2.6, 2.25, 2.15, flow, *[2.75] * is_hybrid(evaluation)]
+
+
 def draw_design(figure: Figure, evaluation: Evaluation) -> None:
     """All of a design's figures together."""
     hybrid = is_hybrid(evaluation)
-    heights = [1.15, 1, 0.95, 1.4 if hybrid else 1.3, *[1.2] * hybrid]
-    parts = [figure.add_subfigure(row) for row in _rows(figure, heights)]
+    parts = [figure.add_subfigure(row) for row in _rows(figure, row_inches(evaluation))]
     week(evaluation, "06-18", parts[0].add_subplot())
     legend = week(evaluation, "12-10", parts[1].add_subplot()).get_legend()
     if legend:

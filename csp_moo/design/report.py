@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from csp_moo.design import front_plots, wording
 from csp_moo.design.columns import FIGURES, HYBRID_FIGURES, YEAR_FIGURES, column_of
 from csp_moo.design.design import as_design
-from csp_moo.design.design_plots import draw_design, equity_cash_flow, heliostats
+from csp_moo.design.design_plots import draw_design, equity_cash_flow, heliostats, row_inches
 from csp_moo.design.evaluation import Evaluation
 from csp_moo.design.hybrid_plots import is_hybrid
 from csp_moo.design.prepare import read_inputs
@@ -185,9 +185,9 @@ def _designs(years: dict[int, Evaluation], titles: dict[int, list[str]]) -> list
             f"{number(year.starts_per_year, 0)} starts, NPV {number(year.npv_million)} million "
             f"{scenario.tariff.currency}."
         )
-        title, height = f"{', '.join(names)}: {wording.sizes(year.figures)}", 10
+        title, height = f"{', '.join(names)}: {wording.sizes(year.figures)}", sum(row_inches(year))
         if is_hybrid(year):
-            caption, height = f"{caption} Last, each month's power and any shortfall.", 13
+            caption += " Last, each month's power and any shortfall."
         picture = Picture(partial(draw_design, evaluation=year), (11, height), caption)
         blocks.append(Folded(title, [picture], open="Compromise" in names))
     return blocks
