@@ -5,6 +5,7 @@ import os
 import platform
 import time
 from contextlib import nullcontext
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from csp_moo.interrupts import interruptible
 from csp_moo.opening import Source, as_scenario, load_result, refuse_damaged_table
 from csp_moo.results.folder import CHECKPOINT, RECORD, claim, refuse_run_folder
 from csp_moo.results.lock import held
-from csp_moo.results.page import REPORT
+from csp_moo.results.page import REPORT, drawn_by
 from csp_moo.results.result import Output, Result
 from csp_moo.scenario.base import Scenario
 from csp_moo.search.checkpoint import Checkpoint
@@ -100,7 +101,9 @@ def _run(scenario: Scenario, runner: Runner) -> Result[Any]:
             if checkpoint and not checkpoint.done:
                 checkpoint.discard()
             raise
-        runner.workers.close()
+        drawers = runner.workers.at_hand()  # a cluster's machines may lack our fonts
+        if checkpoint:
+            drawers.warm_up(partial(kinds.load_report, scenario.kind))
         versions = {"csp_moo": __version__, "python": platform.python_version()}
         result.record |= {
             "input_hashes": hashes,
@@ -112,7 +115,7 @@ def _run(scenario: Scenario, runner: Runner) -> Result[Any]:
         result.attach_inputs()
         result.sections = kinds.sections
         if checkpoint:
-            with runner.stage("Writing the report"):
+            with runner.stage("Writing the report"), drawn_by(drawers.each):
                 result.save(checkpoint.path.parent, force=True)
             checkpoint.discard()
     return result

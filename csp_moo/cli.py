@@ -13,6 +13,7 @@ from typer import Argument, Option
 import csp_moo
 from csp_moo import shipped
 from csp_moo.errors import InputError, RunError
+from csp_moo.garbage import collect_seldom
 from csp_moo.interrupts import interruptible
 from csp_moo.results.blocks import Notices
 from csp_moo.results.folder import CHECKPOINT, RECORD, as_json, slug
@@ -324,6 +325,7 @@ def init(
 
 def main() -> None:
     """Run a command. Bad input ends with a short message and status 2."""
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console lacks some signs

@@ -30,6 +30,11 @@ def study(scenario: Scenario) -> Any:
     return import_module(f"{_KINDS[scenario.kind][0]}.study")
 
 
+def load_report(kind: str) -> None:
+    """Import what draws a kind's pictures, which is slow."""
+    import_module(f"{_KINDS[kind][0]}.report")
+
+
 def sections(result: Any) -> list[Block]:
     """A result's report, by its kind."""
     return import_module(f"{_KINDS[result.scenario.kind][0]}.report").sections(result)

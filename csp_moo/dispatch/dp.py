@@ -6,6 +6,7 @@ pass follows them. Over a day this is exact. Over a year the pieces would multip
 straight runs are merged, and the error that this can cause is summed and held below `MAX_GAP`.
 """
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ from csp_moo.jit import compiled, inlined
 from csp_moo.plant.storage import Store, level_change_mwh, next_level_mwh
 
 MAX_GAP = 0.0005
+_local = threading.local()  # keeps the table of pieces: fresh memory takes a third of a year's time
 
 
 class _Hour(NamedTuple):
@@ -55,7 +57,7 @@ def solve(problem: Problem) -> FloatArray:
     error = MAX_GAP * problem.field_mw.mean() * np.maximum(worth, 0).mean() / unit
     exact_pieces = 256 if worth.shape[1] <= 48 else 8
     while True:
-        heat_mw, earned, bound = _solve_windows(
+        heat_mw, earned, bound, _local.table = _solve_windows(
             problem.field_mw,
             block.min_heat_mw,
             block.max_heat_mw,
@@ -69,6 +71,7 @@ def solve(problem: Problem) -> FloatArray:
             0.1 * error,
             50 * error,
             exact_pieces,
+            getattr(_local, "table", np.empty((4096, 3))),
         )
         allowed = MAX_GAP * abs(earned) + 1e-6 * worth.size
         if bound - earned <= allowed:
@@ -164,12 +167,12 @@ def _solve_windows(
     below: float,
     above: float,
     exact_pieces: int,
-) -> tuple[FloatArray, float, float]:
-    """The schedule, what it earns, and a bound on what any schedule can earn."""
+    table: FloatArray,
+) -> tuple[FloatArray, float, float, FloatArray]:
+    """The schedule, what it earns, a bound on what any can earn, and the table as it has grown."""
     earned = bound = 0.0
     windows, hours = field_mw.shape
     heat_mw = np.zeros((windows, hours))
-    table = np.empty((16 * hours * len(states) + 4096, 3))
     peaks = np.empty((1024, 2))
     rows = np.empty((hours + 1, len(states), 2), dtype=np.int64)  # where each function lies
 
@@ -238,4 +241,4 @@ def _solve_windows(
                 earned -= limits.standstill_cost
             else:
                 raise AssertionError("the DP reached a level from which no schedule is feasible")
-    return heat_mw, earned, bound
+    return heat_mw, earned, bound, table

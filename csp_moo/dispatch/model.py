@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 CUTS = ("sun_needs_block", "charge_stays", "discharge_was_stored")  # no optimum depends on them
 

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from csp_moo.arrays import DAYS_PER_YEAR, FloatArray, IntArray
+from csp_moo.arrays import DAYS_PER_YEAR, HOURS_PER_YEAR, FloatArray, IntArray
+from csp_moo.jit import compiled
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,10 @@ class Windows:
 
     def gather(self, hourly: FloatArray) -> FloatArray:
         """One row for each window: the mean of the days that it stands for."""
-        days = self.days(hourly)
         if self.labels is None:
-            return days.reshape(1, -1)
-        firsts = np.cumsum(self.weights) - self.weights
-        sums = np.add.reduceat(days[np.argsort(self.labels, kind="stable")], firsts)
-        return sums / self.weights[:, None]
+            return self.days(hourly).reshape(1, -1)
+        hours = np.array(hourly, dtype=float).reshape(HOURS_PER_YEAR)
+        return _mean_days(hours, self.start_hour, self.labels, self.weights)
 
     def spread(self, rows: FloatArray) -> FloatArray:
         """The 8,760 hours from 1 January 00:00, each day taken from its window."""
@@ -43,3 +42,18 @@ class Windows:
     def annual(self, rows: FloatArray) -> float:
         """The sum over the year."""
         return float((rows.sum(axis=1) * self.weights).sum())
+
+
+@compiled
+def _mean_days(
+    hourly: FloatArray, start_hour: int, labels: IntArray, weights: IntArray
+) -> FloatArray:
+    days = np.concatenate((hourly[start_hour:], hourly[:start_hour])).reshape(len(labels), 24)
+    sums = np.zeros((len(weights), 24))
+    for day, label in enumerate(labels):
+        for hour in range(24):
+            sums[label, hour] += days[day, hour]
+    for label, count in enumerate(weights):
+        for hour in range(24):
+            sums[label, hour] /= count
+    return sums

@@ -133,5 +133,22 @@ def rates_of_return(outlay: float, net: FloatArray) -> FloatArray:
     """Every rate at which these yearly amounts just repay an outlay [1/year]."""
     if outlay <= 0:
         return np.zeros(0)
+    if net.min() >= 0 and (rate := _only_rate((net / outlay).tolist())) is not None:
+        return np.array([rate])
     roots = np.roots(np.append(-1.0, net / outlay))  # in 1 + rate
     return roots.real[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)] - 1
+
+
+def _only_rate(shares: list[float]) -> float | None:
+    """With no loss in any year there is one rate, and Newton's method is the quick way to it."""
+    factor = 1.0  # of a year's discount
+    for _ in range(30):
+        worth = slope = 0.0
+        for share in reversed(shares):
+            worth, slope = (worth + share) * factor, slope * factor + worth + share
+        if not slope:
+            break
+        factor -= (step := (worth - 1) / slope)
+        if abs(step) < 1e-12 * factor:
+            return 1 / factor - 1
+    return None

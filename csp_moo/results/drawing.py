@@ -5,8 +5,11 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from csp_moo.results.blocks import Picture
 
@@ -15,6 +18,7 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 COLOURS = (BLUE, ORANGE, GREEN, RED, "#CC79A7", "#56B4E9", "#000000")
 MARKERS = "osD^vPX*"
 GREY = "#8a8f98"
+_DPI = 120
 
 
 def literal(text: str) -> str:
@@ -47,11 +51,21 @@ def legend_above(figure: Figure, ax: Axes, columns: int = 6) -> None:
         figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)
 
 
-def png(picture: Picture) -> bytes:
+def own_style() -> dict[Any, Any]:
+    """This process's settings of matplotlib, so that another draws the same."""
+    return {key: rcParams[key] for key in rcParams if key != "backend"}
+
+
+def png(style: dict[Any, Any], picture: Picture) -> bytes:
     """Draw a picture, with no window and no change to pyplot's state."""
-    figure, buffer = Figure(figsize=picture.size_inches, layout="constrained"), io.BytesIO()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), rc_context(style):
+        layout, buffer = ConstrainedLayoutEngine(), io.BytesIO()
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=picture.size_inches, dpi=_DPI, layout=layout)
+        FigureCanvasAgg(figure)
         picture.draw(figure)
-        figure.savefig(buffer, format="png", dpi=120, metadata={"Software": None})
+        # Left to savefig, the layout would cost one more drawing.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
+        figure.savefig(buffer, format="png", dpi=_DPI, metadata={"Software": None})
     return buffer.getvalue()

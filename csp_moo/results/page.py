@@ -1,7 +1,10 @@
 """Blocks as HTML: a report that opens offline, or a notebook's output."""
 
 import base64
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from importlib import resources
 from typing import Any
@@ -9,11 +12,13 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from csp_moo.results.blocks import Block, Picture, Widget
+from csp_moo.results.blocks import Block, Folded, Picture, Widget
 from csp_moo.results.folder import plain_data
 from csp_moo.version import __version__
 
 REPORT = "report.html"
+Each = Callable[[Callable[[Any, Any], Any], Any, Sequence[Any]], list[Any]]  # task, context, items
+_drawers: ContextVar[Each | None] = ContextVar("drawers", default=None)
 
 
 @cache
@@ -35,17 +40,37 @@ def fragment(blocks: Sequence[Block]) -> str:
     return str(macros.render(blocks, None))
 
 
+@contextmanager
+def drawn_by(each: Each) -> Iterator[None]:
+    """Share out the pictures of any report that is made meanwhile."""
+    token = _drawers.set(each)
+    try:
+        yield
+    finally:
+        _drawers.reset(token)
+
+
+def _pictures(blocks: Sequence[Block]) -> Iterator[Picture]:
+    for block in blocks:
+        if isinstance(block, Picture):
+            yield block
+        elif isinstance(block, Folded):
+            yield from _pictures(block.blocks)
+
+
 def report_files(title: str, subtitle: str, blocks: Sequence[Block]) -> dict[str, bytes]:
     """The report, and those of its pictures that are also files."""
-    from csp_moo.results.drawing import png
+    from csp_moo.results.drawing import own_style, png
 
-    files = {}
+    # The largest come first, so that workers finish together.
+    pictures = sorted(_pictures(blocks), key=lambda picture: -math.prod(picture.size_inches))
+    style, shared_out = own_style(), _drawers.get()
+    drawn = shared_out(png, style, pictures) if shared_out else [png(style, p) for p in pictures]
+    images = dict(zip(map(id, pictures), drawn, strict=True))
+    files = {picture.file: images[id(picture)] for picture in pictures if picture.file}
 
     def embed(picture: Picture) -> str:
-        image = png(picture)
-        if picture.file:
-            files[picture.file] = image
-        return "data:image/png;base64," + base64.b64encode(image).decode()
+        return "data:image/png;base64," + base64.b64encode(images[id(picture)]).decode()
 
     plotly = ""
     if any(isinstance(block, Widget) for block in blocks):

@@ -11,6 +11,7 @@ from multiprocessing import resource_tracker
 from typing import Any
 
 from csp_moo.errors import RunError
+from csp_moo.garbage import collect_seldom
 from csp_moo.interrupts import deaf_children
 
 # A task is a module-level function of a shared context and one item. It must depend on no more.
@@ -37,8 +38,17 @@ class Workers:
         for index, items in enumerate(chunks):
             yield index, run_chunk(task, context, items)
 
+    def each(self, task: Task, context: Any, items: Sequence[Any]) -> list[Any]:
+        """The result of each item, in order, for a few long tasks that need no checkpoint."""
+        done = dict(self.map(task, context, [[item] for item in items]))
+        return [done[index][0] for index in range(len(items))]
+
+    def at_hand(self) -> "Workers":
+        """Those that already run on this machine; else this process."""
+        return Workers()
+
     def warm_up(self, chore: Callable[[], object]) -> None:
-        """Let workers that have yet to start load what they need, without waiting for them."""
+        """Let workers load what they will need, without waiting for them."""
 
     def close(self) -> None:
         """Stop at once."""
@@ -75,6 +85,9 @@ class ProcessWorkers(Workers):
                     ) from None
         self._busy = False
 
+    def at_hand(self) -> Workers:
+        return self if self._pool else Workers()
+
     def warm_up(self, chore: Callable[[], object]) -> None:
         self._busy, pool = True, self._started()
         with deaf_children():
@@ -101,6 +114,7 @@ class ProcessWorkers(Workers):
 def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_seldom()
 
     def watch() -> None:
         # Windows goes on giving a dead parent's id, but has a handle to wait on.
