@@ -125,6 +125,8 @@ def test_a_run_resumes_after_its_tracing(folder, tmp_path, monkeypatch):
 
 def test_heliostats_start_from_a_towers_layout_and_hand_theirs_back(folder, tmp_path, monkeypatch):
     monkeypatch.setattr("csp_moo.results.result.Result.report_files", lambda self: {})
+    monkeypatch.setattr("csp_moo.heliostats.study.FINAL_SUNS", 24)
+    monkeypatch.setattr("csp_moo.heliostats.search.PATTERNS", {})
     start = pd.read_csv(folder / "layout.csv")
     settings = {
         "heliostat": {"count": len(start), "width_m": 12, "height_m": 12},
@@ -158,3 +160,8 @@ def test_an_untraced_design_has_no_layout():
     assert found.field_model == "quick"
     with pytest.raises(InputError, match="field.traced = true"):
         _ = found.layout
+
+
+def test_the_layouts_of_several_designs_are_no_field(folder):
+    finished = command("check", "tower", f"--set=field.layout_file={folder / 'layouts.csv'}")
+    assert finished.status == 2 and "Name layout.csv" in finished.err

@@ -41,8 +41,13 @@ def read_layout(scenario: PlantScenario) -> GivenLayout | None:
     def read() -> GivenLayout:
         from csp_moo.layout.table import as_points  # shapely and scipy are slow to import
 
-        points, _, _, notices = as_points(file)
-        return GivenLayout(points, notices + _origin_notices(Path(file), scenario))
+        if (path := Path(file)).name == "layouts.csv" and path.with_name(RECORD).is_file():
+            raise InputError(
+                f"{file} holds a layout for each design. Name layout.csv, or copy the rows of one "
+                "design into a file of their own."
+            )
+        points, _, _, notices = as_points(path)
+        return GivenLayout(points, notices + _origin_notices(path, scenario))
 
     return recall(scenario, "layout", (LAYOUT_FILE,), read)
 
