@@ -110,7 +110,6 @@ def _run(
     store: Store,
     top_mwh: float,
     scratch: int,
-    peaks: FloatArray,
 ) -> Moved:
     """The worth of each level if the block runs in this hour, written from row `scratch` on."""
     lowest, highest = _running_range(hour, store)
@@ -123,7 +122,7 @@ def _run(
         (hour.worth, min(highest, 0.0) - lowest),
     ):
         if most_mwh > 0 and end > first:
-            end = spend(table, first, end, worth, most_mwh, top_mwh + highest, scratch, peaks)
+            end = spend(table, first, end, worth, most_mwh, top_mwh + highest, scratch)
             first, scratch = scratch, end
     reward = hour.worth * (_heat_mw(hour, highest, store) - hour.no_load_mw)
     return Moved(first, end, highest, reward + later.reward)
@@ -173,7 +172,6 @@ def _solve_windows(
     earned = bound = 0.0
     windows, hours = field_mw.shape
     heat_mw = np.zeros((windows, hours))
-    peaks = np.empty((1024, 2))
     rows = np.empty((hours + 1, len(states), 2), dtype=np.int64)  # where each function lies
 
     def hour_of(w: int, t: int, state: int) -> _Hour:
@@ -190,8 +188,6 @@ def _solve_windows(
             room = 128 * longest * len(states)
             if used + 2 * room > len(table):
                 table = np.concatenate((table[:used], np.empty((used + 4 * room, 3))))
-            if 8 * longest > len(peaks):
-                peaks = np.empty((16 * longest, 2))
             longest, merged = 1, False
             for state in range(len(states)):
                 run = rest = Moved(0, 0, 0.0, 0.0)
@@ -200,7 +196,7 @@ def _solve_windows(
                     cost = states[state, STARTS] * limits.start_cost
                     later = Moved(rows[t + 1, to, 0], rows[t + 1, to, 1], 0.0, -cost)
                     hour = hour_of(w, t, state)
-                    run = _run(table, later, hour, store, top_mwh[t], len(table) - room, peaks)
+                    run = _run(table, later, hour, store, top_mwh[t], len(table) - room)
                 to = states[state, REST]
                 if to != BARRED:
                     gain = level_change_mwh(field_mw[w, t], store)

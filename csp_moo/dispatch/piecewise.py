@@ -28,11 +28,34 @@ class Moved(NamedTuple):
     reward: float
 
 
+class _Piece(NamedTuple):
+    start: float
+    intercept: float
+    slope: float
+
+
+@inlined
+def _at(table: FloatArray, row: int) -> _Piece:
+    at = np.uintp(row)  # unsigned, it needs no test for counting from the end
+    return _Piece(table[at, START], table[at, INTERCEPT], table[at, SLOPE])
+
+
+@inlined
+def _start(table: FloatArray, row: int, end: int) -> float:
+    return _at(table, row).start if row < end else np.inf
+
+
+@inlined
+def _put(out: FloatArray, row: int, x: float, intercept: float, slope: float) -> None:
+    at = np.uintp(row)
+    out[at, START], out[at, INTERCEPT], out[at, SLOPE] = x, intercept, slope
+
+
 @inlined
 def value_at(table: FloatArray, first: int, end: int, level_mwh: float) -> float:
     """The function in rows `first` to `end`, at one level."""
     piece = first - 1
-    while piece + 1 < end and table[piece + 1, START] <= level_mwh + SLACK_MWH:
+    while piece + 1 < end and _at(table, piece + 1).start <= level_mwh + SLACK_MWH:
         piece += 1
     return NO_VALUE if piece < first else table[piece, INTERCEPT] + table[piece, SLOPE] * level_mwh
 
@@ -40,16 +63,14 @@ def value_at(table: FloatArray, first: int, end: int, level_mwh: float) -> float
 @inlined
 def _append(out: FloatArray, first: int, end: int, x: float, intercept: float, slope: float) -> int:
     """Add a piece to the function in rows `first` to `end`, and return its new end."""
-    if end > first and x - out[end - 1, START] < _SLIVER_MWH:
+    if end > first and x - _at(out, end - 1).start < _SLIVER_MWH:
         end -= 1
-        x = out[end, START]
-    if (
-        end > first
-        and abs(slope - out[end - 1, SLOPE]) < 1e-13
-        and abs(intercept - out[end - 1, INTERCEPT]) < _SAME
-    ):
-        return end
-    out[end, START], out[end, INTERCEPT], out[end, SLOPE] = x, intercept, slope
+        x = _at(out, end).start
+    if end > first:
+        last = _at(out, end - 1)
+        if abs(slope - last.slope) < 1e-13 and abs(intercept - last.intercept) < _SAME:
+            return end
+    _put(out, end, x, intercept, slope)
     return end + 1
 
 
@@ -79,73 +100,87 @@ def _append_higher(
 
 @inlined
 def spend(
-    table: FloatArray,
-    first: int,
-    end: int,
-    worth: float,
-    most: float,
-    top: float,
-    out: int,
-    peaks: FloatArray,
+    table: FloatArray, first: int, end: int, worth: float, most: float, top: float, out: int
 ) -> int:
     """Write W(x) = the maximum of worth x e + V(x - e) over 0 <= e <= `most`, for x up to `top`.
 
-    V is in rows `first` to `end`. W goes to the rows from `out` on, and its end is returned. The
-    best e is 0, `most`, or one that lands on the start of a piece. `peaks` is room for a queue of
-    those starts, as in any sliding-window maximum, which makes this one pass over the pieces.
+    V is in rows `first` to `end`. W goes to the rows from `out` on, and its end is returned.
+    Seen against a line of slope `worth`, V is a row of hills. Each keeps its rise, gains a plateau
+    as long as `most`, and has its fall moved by that much. It crosses the earlier ones just once.
     """
-    written = out
-    near, far = first - 1, first - 1  # the pieces at x and at x - most
-    head, tail = 0, 0
-    x = next_near = table[first, START]
-    next_far = x + most
-    spend_none = spend_most = (NO_VALUE, 0.0)
-    while x <= top + _SLIVER_MWH:
-        if next_near <= next_far:
-            near += 1
-            next_near = table[near + 1, START] if near + 1 < end else np.inf
-            spend_none = (table[near, INTERCEPT], table[near, SLOPE])
-            # A start from which V rises faster than `worth` is never the best place to land.
-            if spend_none[1] < worth:
-                height = spend_none[0] + (spend_none[1] - worth) * x
-                while tail > head and peaks[tail - 1, 1] <= height:
-                    tail -= 1
-                peaks[tail, 0], peaks[tail, 1] = near, height
-                tail += 1
-        else:
-            far += 1
-            next_far = table[far + 1, START] + most if far + 1 < end else np.inf
-            slope = table[far, SLOPE]
-            spend_most = (table[far, INTERCEPT] + (worth - slope) * most, slope)
-            if tail > head and peaks[head, 0] == far:
-                head += 1
-        following = min(next_near, next_far)
-        right = max(x, min(following, top))
-        landing = (peaks[head, 1], worth) if tail > head else (NO_VALUE, 0.0)
-        written = _append_highest(table, out, written, x, right, spend_none, spend_most, landing)
-        x = following
+    written, piece = out, first
+    while piece < end and _at(table, piece).start <= top + _SLIVER_MWH:
+        peak = piece
+        while peak < end and _at(table, peak).slope >= worth:
+            peak += 1
+        fall = _at(table, min(peak, end - 1))
+        plateau = (fall.intercept + (fall.slope - worth) * fall.start, worth)
+        x = _at(table, piece).start
+        if written > out:
+            written, piece, x = _crossing(table, out, written, piece, peak, end, plateau, x + most)
+        while piece < peak:
+            rise, piece = _at(table, piece), piece + 1
+            written = _append(table, out, written, x, rise.intercept, rise.slope)
+            x = _start(table, piece, end)
+        if peak == end:
+            break
+        written = _append(table, out, written, x, plateau[0], worth)
+        raised = fall.intercept + (worth - fall.slope) * most
+        written, piece = (
+            _append(table, out, written, fall.start + most, raised, fall.slope),
+            peak + 1,
+        )
+        while piece < end:
+            before, fall = fall, _at(table, piece)
+            if fall.slope >= worth or _jump(before, fall) > _SAME:
+                break
+            raised = fall.intercept + (worth - fall.slope) * most
+            _put(table, written, fall.start + most, raised, fall.slope)
+            written, piece = written + 1, piece + 1
+    while written > out and _at(table, written - 1).start > top + _SLIVER_MWH:
+        written -= 1
     return written
 
 
 @inlined
-def _append_highest(
-    out: FloatArray,
-    first: int,
+def _jump(before: _Piece, after: _Piece) -> float:
+    return after.intercept - before.intercept + (after.slope - before.slope) * after.start
+
+
+@inlined
+def _crossing(
+    table: FloatArray,
+    out: int,
+    written: int,
+    piece: int,
+    peak: int,
     end: int,
-    left: float,
-    right: float,
-    a: tuple[float, float],
-    b: tuple[float, float],
-    c: tuple[float, float],
-) -> int:
-    """Add the highest of three lines between `left` and `right`."""
-    lead_left = a[0] - b[0] + (a[1] - b[1]) * left
-    lead_right = a[0] - b[0] + (a[1] - b[1]) * right
-    if lead_left * lead_right < 0:
-        crossing = left + (right - left) * lead_left / (lead_left - lead_right)
-        end = _append_higher(out, first, end, left, crossing, a if lead_left > 0 else b, c)
-        left, lead_left = crossing, 0.0
-    return _append_higher(out, first, end, left, right, a if lead_left + lead_right > 0 else b, c)
+    plateau: tuple[float, float],
+    reach: float,
+) -> tuple[int, int, float]:
+    """Where a hill passes the earlier ones, which end at `reach`: their end, its piece, and x."""
+    x, row = _at(table, piece).start, written - 1
+    while row > out and _at(table, row).start > x:
+        row -= 1
+    while True:
+        new, next_new = _Piece(x, plateau[0], plateau[1]), np.inf
+        if piece < peak:
+            new, next_new = _at(table, piece), _start(table, piece + 1, end)
+        old, next_old = _at(table, row), _start(table, row + 1, written)
+        right = min(next_new, next_old, reach)
+        lead, gain = new.intercept - old.intercept, new.slope - old.slope
+        lead_left, lead_right = lead + gain * x, lead + gain * right
+        if lead_left > -_SAME:
+            return row + 1, piece, x
+        if lead_right > _SAME:
+            return row + 1, piece, x + (right - x) * lead_left / (lead_left - lead_right)
+        if right == reach:
+            return row + 1, piece, reach
+        x = right
+        if next_new <= next_old:
+            piece += 1
+        else:
+            row += 1
 
 
 @inlined
@@ -157,31 +192,40 @@ def best_of(table: FloatArray, p: Moved, q: Moved, scale: float, top: float, out
     written = out
     stretch = 1 / scale
     i, j = p.first, q.first  # the next piece of each
-    next_p = (table[i, START] - p.shift) * stretch if i < p.end else np.inf
-    next_q = (table[j, START] - q.shift) * stretch if j < q.end else np.inf
+    next_p = (_start(table, i, p.end) - p.shift) * stretch
+    next_q = (_start(table, j, q.end) - q.shift) * stretch
     line_p = line_q = (NO_VALUE, 0.0)
+    winner = 0.0  # 1 while p is clearly higher, -1 while q is: only its pieces are then written
     x = min(next_p, next_q)
     while x <= top + _SLIVER_MWH:
-        if next_p <= next_q:
-            slope = table[i, SLOPE]
-            line_p = (table[i, INTERCEPT] + slope * p.shift + p.reward, slope * scale)
+        of_p = next_p <= next_q
+        if of_p:
+            _, intercept, slope = _at(table, i)
+            line_p = (intercept + slope * p.shift + p.reward, slope * scale)
             i += 1
-            next_p = (table[i, START] - p.shift) * stretch if i < p.end else np.inf
+            next_p = (_start(table, i, p.end) - p.shift) * stretch
         else:
-            slope = table[j, SLOPE]
-            line_q = (table[j, INTERCEPT] + slope * q.shift + q.reward, slope * scale)
+            _, intercept, slope = _at(table, j)
+            line_q = (intercept + slope * q.shift + q.reward, slope * scale)
             j += 1
-            next_q = (table[j, START] - q.shift) * stretch if j < q.end else np.inf
+            next_q = (_start(table, j, q.end) - q.shift) * stretch
         following = min(next_p, next_q)
         if following > 0:
             left = max(x, 0.0)
             right = max(left, min(following, top))
-            written = _append_higher(table, out, written, left, right, line_p, line_q)
+            lead, gain = line_p[0] - line_q[0], line_p[1] - line_q[1]
+            lead_left, lead_right = lead + gain * left, lead + gain * right
+            if min(winner * lead_left, winner * lead_right) <= _SAME:
+                written = _append_higher(table, out, written, left, right, line_p, line_q)
+                winner = 1.0 * (lead_right > _SAME) - (lead_right < -_SAME)
+            elif of_p == (winner > 0):
+                intercept, slope = line_p if of_p else line_q
+                written = _append(table, out, written, left, intercept, slope)
         x = following
     if written == out:
         return out
-    last = written - 1
-    return _append(table, out, written, top, table[last, INTERCEPT] + table[last, SLOPE] * top, 0.0)
+    last = _at(table, written - 1)
+    return _append(table, out, written, top, last.intercept + last.slope * top, 0.0)
 
 
 @inlined
@@ -191,28 +235,45 @@ def simplify(table: FloatArray, first: int, end: int, below: float, above: float
     Works in place, keeps the last piece, and returns the new end.
     """
     written, piece = first, first
-    while piece < end - 1:
-        x, intercept, slope = table[piece, START], table[piece, INTERCEPT], table[piece, SLOPE]
-        y = intercept + slope * x
-        lowest, highest = -np.inf, np.inf  # the slopes that pass near every corner so far
+    while piece < end:
+        x, intercept, slope = _at(table, piece)
         piece += 1
-        per_mwh = 1 / (table[piece, START] - x)
-        while piece < end - 1:
-            corner = table[piece, START]
-            before = table[piece - 1, INTERCEPT] + table[piece - 1, SLOPE] * corner
-            after = table[piece, INTERCEPT] + table[piece, SLOPE] * corner
-            lowest = max(lowest, (after - below - y) * per_mwh)
-            highest = min(highest, (before + above - y) * per_mwh)
-            right = table[piece + 1, START]
-            per_mwh = 1 / (right - x)
-            chord = (table[piece, INTERCEPT] + table[piece, SLOPE] * right - y) * per_mwh
-            if not lowest <= chord <= highest:
-                break
-            intercept, slope = y - chord * x, chord
-            piece += 1
-        table[written, START] = x
-        table[written, INTERCEPT], table[written, SLOPE] = intercept, slope
+        if piece < end - 1 and not _bent(table, piece, below, above):
+            piece, intercept, slope = _chord(table, piece, end, below, above)
+        _put(table, written, x, intercept, slope)
         written += 1
-    for column in range(3):
-        table[written, column] = table[end - 1, column]
-    return written + 1
+    return written
+
+
+@inlined
+def _bent(table: FloatArray, piece: int, below: float, above: float) -> bool:
+    """Whether the chord over a piece and the one before misses their corner, as most do."""
+    before, after, right = _at(table, piece - 1), _at(table, piece), _at(table, piece + 1).start
+    jump, length = _jump(before, after), right - before.start
+    gained = jump + (after.slope - before.slope) * (right - after.start)
+    height = gained * (after.start - before.start)  # of the chord over the corner, times `length`
+    return (height > above * length) | (height < (jump - below) * length)
+
+
+@inlined
+def _chord(
+    table: FloatArray, piece: int, end: int, below: float, above: float
+) -> tuple[int, float, float]:
+    """The longest from the start of the piece before: the piece after it, intercept and slope."""
+    x, intercept, slope = _at(table, piece - 1)
+    y = intercept + slope * x
+    lowest, highest = -np.inf, np.inf  # the slopes that pass near every corner so far
+    per_mwh = 1 / (_at(table, piece).start - x)
+    while piece < end - 1:
+        before, after, right = _at(table, piece - 1), _at(table, piece), _at(table, piece + 1).start
+        lowest = max(lowest, (after.intercept + after.slope * after.start - below - y) * per_mwh)
+        highest = min(
+            highest, (before.intercept + before.slope * after.start + above - y) * per_mwh
+        )
+        per_mwh = 1 / (right - x)
+        chord = (after.intercept + after.slope * right - y) * per_mwh
+        if not lowest <= chord <= highest:
+            break
+        intercept, slope = y - chord * x, chord
+        piece += 1
+    return piece, intercept, slope

@@ -59,12 +59,7 @@ def add_segment(curve: FloatArray, worth: float, length_mwh: float) -> None:
 
 @inlined
 def _with_hour(
-    table: FloatArray,
-    later: IntArray,
-    curve: FloatArray,
-    top_mwh: float,
-    out: int,
-    peaks: FloatArray,
+    table: FloatArray, later: IntArray, curve: FloatArray, top_mwh: float, out: int
 ) -> Moved:
     """The worth of each level before an hour in one mode, written from row `out` on."""
     first, end = later[0], later[1]
@@ -72,9 +67,7 @@ def _with_hour(
         return Moved(0, 0, 0.0, 0.0)
     for at in range(SEGMENTS, SEGMENTS + 2 * int(curve[COUNT]), 2):
         if end > first:
-            end = spend(
-                table, first, end, curve[at], curve[at + 1], top_mwh + curve[TOP], out, peaks
-            )
+            end = spend(table, first, end, curve[at], curve[at + 1], top_mwh + curve[TOP], out)
             first, out = out, end
     return Moved(first, end, curve[TOP], curve[REWARD])
 
@@ -118,7 +111,7 @@ def best_path(
     windows, hours, modes, _ = curves.shape
     mode, change_mwh = np.zeros((windows, hours), np.int64), np.zeros((windows, hours))
     worth, top_mwh = np.zeros((windows, hours)), np.empty(hours + 1)
-    table, peaks = np.empty((8 * hours * len(states) + 4096, 3)), np.empty((1024, 2))
+    table = np.empty((8 * hours * len(states) + 4096, 3))
     rows = np.empty((hours + 1, len(states), 2), dtype=np.int64)  # where each function lies
     for w in range(windows):
         top_mwh[0] = store.level_mwh
@@ -132,20 +125,18 @@ def best_path(
             room = 128 * (longest + 8) * len(states)
             if used + 3 * room > len(table):
                 table = np.concatenate((table[:used], np.empty((used + 6 * room, 3))))
-            if 16 * longest > len(peaks):
-                peaks = np.empty((32 * longest, 2))
             longest, rests_to, rest, top = 1, BARRED, Moved(0, 0, 0.0, 0.0), top_mwh[t]
             for state in range(len(states)):
                 run = Moved(0, 0, 0.0, 0.0)
                 if states[state, RUN] != BARRED:
                     curve = curves[w, t, RUNNING + states[state, STARTS]]
                     later = rows[t + 1, states[state, RUN]]
-                    run = _with_hour(table, later, curve, top, len(table) - room, peaks)
+                    run = _with_hour(table, later, curve, top, len(table) - room)
                 if states[state, REST] != rests_to:  # else it is that of the state before
                     rests_to, rest = states[state, REST], Moved(0, 0, 0.0, 0.0)
                     if rests_to != BARRED:
                         curve, later = curves[w, t, RESTING], rows[t + 1, rests_to]
-                        rest = _with_hour(table, later, curve, top, len(table) - 2 * room, peaks)
+                        rest = _with_hour(table, later, curve, top, len(table) - 2 * room)
                 end = best_of(table, run, rest, store.retention, top, used)
                 if end - used > merging.exact_pieces:
                     end = simplify(table, used, end, merging.below, merging.above)
