@@ -164,4 +164,5 @@ def test_an_untraced_design_has_no_layout():
 
 def test_the_layouts_of_several_designs_are_no_field(folder):
     finished = command("check", "tower", f"--set=field.layout_file={folder / 'layouts.csv'}")
-    assert finished.status == 2 and "Name layout.csv" in finished.err
+    assert finished.status == 2
+    assert "Name layout.csv" in finished.err
