@@ -150,6 +150,7 @@ TOWER_CONTEXT = {
     "field.max_flux_kw_m2": {"field.max_flux_kw_m2": 700},
     "field.peak_to_mean_flux": {"field.peak_to_mean_flux": 2},
     "field.stow_wind_m_s": {"field.stow_wind_m_s": 6},
+    "field.pumps_follow_used_heat": {"dispatch.objective": "gross"},
 }
 TOWER_CHANGED = {
     "field.traced": True,

@@ -224,6 +224,10 @@ class PlantScenario(Scenario):
                 "finance.depreciation_years finance.depreciation_shares finance.tax_losses",
             ),
             "the net dispatch always takes it off": (self.is_net, "dispatch.net_variable_cost"),
+            "under the net dispatch they always do": (
+                self.is_net and not self.field.pumps_follow_used_heat,
+                "field.pumps_follow_used_heat",
+            ),
             "there is no PV": (not self.has("pv_mw"), self._keys_of("pv")),
             "pv.file gives the output": (
                 self.pv.file,
