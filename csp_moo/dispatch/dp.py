@@ -31,6 +31,7 @@ from csp_moo.jit import compiled, inlined
 from csp_moo.plant.storage import Store, level_change_mwh, next_level_mwh
 
 MAX_GAP = 0.0005
+_SHORT_HOURS = 48
 _local = threading.local()  # keeps the table of pieces: fresh memory takes a third of a year's time
 
 
@@ -55,7 +56,7 @@ def solve(problem: Problem) -> FloatArray:
     # What an hour may lose. A chord below the function is charged to the bound in full. One above
     # it raises the bound only where the best schedule passes, so it may stray much further.
     error = MAX_GAP * problem.field_mw.mean() * np.maximum(worth, 0).mean() / unit
-    exact_pieces = 256 if worth.shape[1] <= 48 else 8
+    exact_pieces = 256 if worth.shape[1] <= _SHORT_HOURS else 8
     while True:
         heat_mw, earned, bound, _local.table = _solve_windows(
             problem.field_mw,
@@ -173,6 +174,7 @@ def _solve_windows(
     windows, hours = field_mw.shape
     heat_mw = np.zeros((windows, hours))
     rows = np.empty((hours + 1, len(states), 2), dtype=np.int64)  # where each function lies
+    bottom_mwh = np.zeros(hours + 1)  # no schedule leaves less than full load in every hour
 
     def hour_of(w: int, t: int, state: int) -> _Hour:
         usable_mw = field_mw[w, t] - states[state, STARTS] * limits.start_energy_mwh
@@ -180,6 +182,10 @@ def _solve_windows(
 
     for w in range(windows):
         top_mwh = highest_levels_mwh(field_mw[w], first_level_mwh, store)
+        # In a long window this would change the merges, and with them the figures as released.
+        for t in range(hours if hours <= _SHORT_HOURS else 0):
+            surplus_mw = field_mw[w, t] - limits.start_energy_mwh - max_heat_mw[w, t]
+            bottom_mwh[t + 1] = max(next_level_mwh(bottom_mwh[t], surplus_mw, store) - 1e-5, 0.0)
         table[0] = 0.0  # after the window, nothing is worth anything
         rows[hours, :, 0], rows[hours, :, 1] = 0, 1
         used, longest = 1, 1
@@ -203,7 +209,7 @@ def _solve_windows(
                     rest = Moved(
                         rows[t + 1, to, 0], rows[t + 1, to, 1], gain, -limits.standstill_cost
                     )
-                end = best_of(table, run, rest, store.retention, top_mwh[t], used)
+                end = best_of(table, run, rest, store.retention, bottom_mwh[t], top_mwh[t], used)
                 if end - used > exact_pieces:
                     exact_end, end = end, simplify(table, used, end, below, above)
                     merged |= end < exact_end

@@ -184,8 +184,10 @@ def _crossing(
 
 
 @inlined
-def best_of(table: FloatArray, p: Moved, q: Moved, scale: float, top: float, out: int) -> int:
-    """Write the higher of two functions at `scale` x level, for levels from 0 to `top`.
+def best_of(
+    table: FloatArray, p: Moved, q: Moved, scale: float, bottom: float, top: float, out: int
+) -> int:
+    """Write the higher of two functions at `scale` x level, for levels from `bottom` to `top`.
 
     The result is flat beyond `top`, since heat that does not fit is lost. Returns its end.
     """
@@ -210,8 +212,8 @@ def best_of(table: FloatArray, p: Moved, q: Moved, scale: float, top: float, out
             j += 1
             next_q = (_start(table, j, q.end) - q.shift) * stretch
         following = min(next_p, next_q)
-        if following > 0:
-            left = max(x, 0.0)
+        if following > bottom:
+            left = max(x, bottom)
             right = max(left, min(following, top))
             lead, gain = line_p[0] - line_q[0], line_p[1] - line_q[1]
             lead_left, lead_right = lead + gain * left, lead + gain * right

@@ -137,7 +137,7 @@ def best_path(
                     if rests_to != BARRED:
                         curve, later = curves[w, t, RESTING], rows[t + 1, rests_to]
                         rest = _with_hour(table, later, curve, top, len(table) - 2 * room)
-                end = best_of(table, run, rest, store.retention, top, used)
+                end = best_of(table, run, rest, store.retention, 0.0, top, used)
                 if end - used > merging.exact_pieces:
                     end = simplify(table, used, end, merging.below, merging.above)
                 rows[t, state, 0], rows[t, state, 1] = used, end
