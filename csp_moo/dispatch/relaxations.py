@@ -59,11 +59,11 @@ class Relaxations:
         if _fractional(count := values[columns["hours_on"].start]):
             return False, columns["hours_on"].start, count, len(on)
         # Between a full store and an empty one, hours are nearly interchangeable as well.
+        # Early hours settle the store for the later ones, so the earliest are split first.
         counts, level_mwh = list(accumulate(on)), values[columns["level"]]
-        for t in reversed(range(len(on))):
+        for t in range(len(on)):
             if _fractional(counts[t]) and not 1e-6 < level_mwh[t] < self._top_mwh[t] - 1e-6:
                 return True, self._count_row(t), counts[t], t + 1
-        # Early hours settle the store for the later ones, so the earliest is split first.
         for t, share in enumerate(on):
             if _fractional(share):
                 return False, columns["on"].start + t, share, 1
