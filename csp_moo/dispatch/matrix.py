@@ -16,7 +16,7 @@ from pyomo.core.expr.visitor import identify_mutable_parameters
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from csp_moo.arrays import FloatArray
+from csp_moo.arrays import BoolArray, FloatArray
 
 Values = Mapping[str, FloatArray | float]
 
@@ -92,6 +92,8 @@ class Matrix:
         self._lengths = np.diff(self._starts)
         self._indices = np.array(indices, dtype=np.int32)
         self.integer = np.array([variable.is_integer() for variable in variables], dtype=np.int32)
+        self._first_basis: dict[str, str] = getattr(model, "first_basis", {})
+        self._bases: dict[bytes, Any] = {}
 
     def load(self, highs: Any, parameters: Values, relaxed: bool = False) -> None:
         """Give HiGHS the problem with these parameter values, in place of whatever it held.
@@ -105,16 +107,15 @@ class Matrix:
         offset, cost, lower, upper, row_lower, row_upper, entries = (
             numbers[part] for part in self._parts
         )
-        starts, indices = self._starts, self._indices
+        starts, indices, kept = self._starts, self._indices, np.ones(len(row_lower), dtype=bool)
         if relaxed and (optional := self._rows.keys() & parameters.keys()):
-            kept = np.ones(len(row_lower), dtype=bool)
             for name in optional:
                 kept[self._rows[name]] = parameters[name]
             row_lower, row_upper = row_lower[kept], row_upper[kept]
             starts = np.zeros(len(row_lower) + 1, dtype=np.int32)
             self._lengths[kept].cumsum(out=starts[1:])
-            kept = kept.repeat(self._lengths)
-            indices, entries = indices[kept], entries[kept]
+            within = kept.repeat(self._lengths)
+            indices, entries = indices[within], entries[within]
         status = highs.passModel(
             len(cost),
             len(row_lower),
@@ -134,6 +135,22 @@ class Matrix:
         )
         if status == highspy.HighsStatus.kError:
             raise ValueError("HiGHS refused the model")
+        if relaxed and self._first_basis:
+            highs.setBasis(self._basis(kept))
+
+    def _basis(self, kept: BoolArray) -> Any:
+        """The model's `first_basis`, for these rows."""
+        if (key := kept.tobytes()) not in self._bases:
+            status, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
+            columns = np.where(self.integer, status.kUpper, status.kLower)
+            rows = np.full(len(kept), status.kBasic)
+            for variable, constraint in self._first_basis.items():
+                columns[self.columns[variable]] = status.kBasic
+                rows[self._rows[constraint]] = status.kUpper
+            basis.col_status, basis.row_status = list(columns), list(rows[kept])
+            basis.alien, basis.valid = False, True
+            self._bases[key] = basis
+        return self._bases[key]
 
     def point(self, variables: Values) -> FloatArray:
         """Values of all variables, by name, as one vector."""

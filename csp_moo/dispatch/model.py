@@ -30,6 +30,14 @@ def build(shape: Shape) -> Any:
     costs = add_heat(m, shape, lambda t, taken: taken <= m.field[t] + m.discharge[t])
     power = sum(m.worth[t] * m.block[t] - m.no_load_worth[t] * m.on[t] for t in m.hours)
     m.earnings = pyo.Objective(expr=power - costs, sense=pyo.maximize)
+    if not shape.has_starts:
+        # Where the simplex method starts: variables, and the rows that settle them.
+        m.first_basis = {
+            "block": "maximum_load",
+            "charge": "heat_balance",
+            "level": "storage_balance",
+            "hours_on": "count_hours_on",
+        }
     return m
 
 
