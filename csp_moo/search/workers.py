@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
+from contextlib import suppress
 from multiprocessing import resource_tracker
 from typing import Any
 
@@ -108,6 +109,9 @@ class ProcessWorkers(Workers):
     def close(self) -> None:
         if self._pool is not None:
             pool, self._pool = self._pool, None
+            if self._busy:
+                with suppress(AttributeError):  # else loky looks up tasks that it has dropped
+                    pool._work_ids.queue.clear()
             pool.shutdown(wait=True, kill_workers=self._busy)
 
 
@@ -115,6 +119,8 @@ def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_seldom()
+    if os.name != "nt":  # so a lock, such as Pyomo's, has no name to leak if this worker is killed
+        multiprocessing.set_start_method("fork", force=True)
 
     def watch() -> None:
         # Windows goes on giving a dead parent's id, but has a handle to wait on.
