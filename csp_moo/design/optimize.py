@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from csp_moo.arrays import FloatArray
-from csp_moo.design import goals
+from csp_moo.design import along, goals
 from csp_moo.design.case import Case
 from csp_moo.design.ends import design_space, polish_rows, polish_starts, rank
 from csp_moo.design.goals import signed_objectives
@@ -26,6 +26,7 @@ from csp_moo.search.runner import Runner
 
 _FIRST_ROUND_SHARE = 0.7  # of the polish: several starts, before one more from the best
 _NPV_CALLS_PER_VARIABLE = 160
+_CALLS_PER_PUSH = 10  # for each variable
 
 
 class _Log:
@@ -54,7 +55,10 @@ def find_front(case: Case, runner: Runner) -> dict[str, pd.DataFrame]:
     search, log = case.scenario.search, _Log(case.scenario.search)
     _search(case, runner, log)
     budget = search.polish_budget_share * search.population * search.generations
-    _polish(case, runner, log, search.objectives, budget)
+    if case.scenario.is_net and len(search.objectives) == 2:
+        _polish_along(case, runner, log, budget)
+    else:
+        _polish(case, runner, log, search.objectives, budget)
     evaluations = log.table()
 
     best = _feasible_front(case.scenario, evaluations)
@@ -174,6 +178,26 @@ def _polish(
                 items += [[objective, start.tolist(), step, calls] for start in starts]
             for rows in runner.map(polish_rows, case, items, steps=calls):
                 log.add(rows, "polish", search.seed, search.generations + 1)
+
+
+def _polish_along(case: Case, runner: Runner, log: _Log, budget: float) -> None:
+    search, space = case.scenario.search, design_space(case.scenario)
+    calls = min(_CALLS_PER_PUSH * space.size, int(budget / 5))
+    if calls <= 2 * space.size + 1 or not (log.table()["violation"] == 0).any():
+        return
+    count = min(int(0.45 * budget / calls), search.population)
+    each = int(0.05 * budget / count)
+
+    def add(rows: list[Row]) -> None:
+        log.add(rows, "polish", search.seed, search.generations + 1)
+
+    with runner.stage("Polishing the front", round(budget)):
+        for step, stations in ((0.08, count), (0.03, count + 1)):
+            items = [[*push, step, calls] for push in along.pushes(case, log.table(), stations)]
+            for rows in runner.map(along.pushed_rows, case, items, steps=calls):
+                add(rows)
+            if genes := along.between(case, log.table(), stations, each):
+                add(runner.map(search_row, case, list(map(space.design, genes))))
 
 
 def _feasible_front(scenario: PlantScenario, table: pd.DataFrame) -> pd.DataFrame:

@@ -76,8 +76,8 @@ class Comparison(Study):
     """Results by name; the design of most NPV under each in `table`; and `regret`.
 
     `regret` is the NPV lost, in millions, by building for the row's tariff and being paid under
-    the column's. If all were searched for the bid, `bids` has the design of the lowest under each. If they
-    were searched for `delivered_pct` too, `firmness` has each one's cheapest design at each level.
+    the column's. If all were searched for the bid, `bids` has the design of the lowest under each;
+    if for `delivered_pct` too, `firmness` has each one's cheapest design at each level of that.
     """
 
     results: dict[str, PlantResult]

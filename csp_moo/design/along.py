@@ -1,0 +1,84 @@
+"""Local searches all along a front of two objectives.
+
+With many variables, an evolution leaves its front some per cent short, and differently for each
+seed. So designs at even steps along it are each pushed outwards, and the gaps are filled between.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from csp_moo.arrays import FloatArray
+from csp_moo.design import goals
+from csp_moo.design.case import Case
+from csp_moo.design.ends import design_space
+from csp_moo.design.outcome import Row
+from csp_moo.design.score import search_row
+from csp_moo.search.front import non_dominated, normalised
+from csp_moo.search.polish import refine
+
+_HOLD = 1.0  # the cost of straying along the front, for the square of the distance
+_NO_PLANT = 10.0
+
+
+def _ordered(case: Case, tried: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
+    """The genes and the objectives of the front, from one end to the other."""
+    feasible, space = tried[tried["violation"] == 0], design_space(case.scenario)
+    costs = goals.signed_objectives(case.scenario.search, feasible)
+    kept = non_dominated(costs)
+    kept = kept[costs[kept, 0].argsort()]
+    values = feasible[list(space.names)].to_numpy()[kept]
+    return np.array([space.genes(row) for row in values]), costs[kept]
+
+
+def _stations(costs: FloatArray, count: int) -> list[int]:
+    """Rows at even steps along the front, with both ends."""
+    steps = np.linalg.norm(np.diff(normalised(costs, costs), axis=0), axis=1)
+    way = np.append(0, steps.cumsum())
+    wanted = np.linspace(0, way[-1], count)
+    return sorted(set(np.abs(way - wanted[:, None]).argmin(axis=1).tolist()))
+
+
+def pushes(case: Case, tried: pd.DataFrame, count: int) -> list[list[Any]]:
+    """For each of up to `count` designs: its genes, its objectives, and two directions in them.
+
+    The first is outwards, and the second along the front. An end is free to move along it.
+    """
+    genes, costs = _ordered(case, tried)
+    span = np.where(np.ptp(costs, axis=0) > 0, np.ptp(costs, axis=0), np.abs(costs[0]) + 1e-9)
+    rows, items = _stations(costs, count), []
+    for end, row in enumerate((rows[0], rows[-1])):
+        items.append([genes[row], costs[row], np.eye(2)[end] / span, np.zeros(2)])
+    for before, row, after in zip(rows, rows[1:], rows[2:], strict=False):
+        along = (costs[after] - costs[before]) / span
+        along /= np.linalg.norm(along)
+        items.append([genes[row], costs[row], np.abs(along[::-1]) / span, along / span])
+    return [[part.tolist() for part in item] for item in items]
+
+
+def pushed_rows(case: Case, item: list[Any]) -> list[Row]:
+    """Every design on one push. The item is one of `pushes`, its first step and its budget."""
+    start, origin, outwards, along, step, budget = item
+    space, search, rows = design_space(case.scenario), case.scenario.search, []
+
+    def figures(genes: FloatArray) -> FloatArray:
+        rows.append(row := search_row(case, space.design(np.clip(genes, 0, 1))))
+        moved = goals.signed_objectives(search, row)[0] - origin
+        cost = moved @ outwards + _HOLD * (moved @ along) ** 2
+        cost = _NO_PLANT if any(goals.defects(search, row).values()) else cost
+        return np.array([cost, *goals.excesses(search, row).values()])
+
+    refine(figures, np.array(start), step, budget)
+    return rows
+
+
+def between(case: Case, found: pd.DataFrame, count: int, each: int) -> list[FloatArray]:
+    """The genes of `each` designs in every gap between `count` stations of the front."""
+    (genes, costs), space = _ordered(case, found), design_space(case.scenario)
+    return [
+        space.inside(genes[first] + share * space.between(genes[first], genes[second]))
+        for first, second in pairwise(_stations(costs, count))
+        for share in np.arange(1, each + 1) / (each + 1)
+    ]

@@ -1,0 +1,210 @@
+"""PV, heater, battery and a duty to deliver, from the scenario to the report."""
+
+from functools import cache, reduce
+
+import numpy as np
+import pandas as pd
+import pytest
+from running import DESIGN, SMALL_DP, command, sets
+
+import csp_moo
+from csp_moo import InputError, plots
+from csp_moo.design.columns import FIGURES
+from csp_moo.design.plants import TroughScenario
+from csp_moo.scenario.messages import all_keys, table_type
+
+PARTS = {"pv_mw": 260, "heater_mw": 60, "battery_mw": 40, "battery_mwh": 160}
+HYBRID = DESIGN | PARTS | {"block_mw": 100, "field_area_m2": 7e5, "storage_mwh": 3000}
+YEAR = {"dispatch.method": "dp", "dispatch.horizon": "year"}
+SOLAR = {"pv_mw": 300, "battery_mw": 100, "battery_mwh": 800}
+
+
+def scenario_of(plant="trough_today", tariff="night_peak", **changes):
+    parts = {f"variables.{name}": mw for name, mw in PARTS.items() if plant == "trough_today"}
+    changes = {key.replace("__", "."): value for key, value in changes.items()}
+    return csp_moo.load_scenario([plant, tariff], overrides=YEAR | parts | changes)
+
+
+@cache
+def evaluated(scenario):
+    return csp_moo.evaluate(scenario, HYBRID if scenario.has("block_mw") else SOLAR)
+
+
+@pytest.mark.parametrize("method", ["dp", "solar_driven"])
+def test_the_figures_follow_from_the_hours_by_the_contracts_terms(method):
+    plant = evaluated(scenario_of(dispatch__method=method, grid__import_fee_per_mwh=7))
+    hours = plant.hourly
+    price, net, duty = hours["price_per_mwh"], hours["net_mw"], hours["delivery_mw"]
+    assert duty.groupby(hours.index.hour).mean().tolist() == [100] * 10 + [0] * 6 + [100] * 8
+    delivered = net.clip(0, duty)
+    money = price * delivered + 20 * (net - duty).clip(lower=0) + (price + 7) * net.clip(upper=0)
+    money -= 30 * (duty > 0) * (duty - net).clip(lower=0)
+    assert plant.revenue_million == pytest.approx(money.sum() / 1e6)
+    assert plant.delivered_pct == pytest.approx(100 * delivered.sum() / duty.sum())
+    assert plant.net_energy_gwh == plant.revenue_dispatch_net_energy_gwh
+    assert plant.net_energy_gwh == pytest.approx(net.sum() / 1e3)
+    assert plant.pv_energy_gwh == pytest.approx(hours["pv_mw"].sum() / 1e3)
+    unused = 1 - hours["pv_mw"].sum() / hours["pv_available_mw"].sum()
+    assert plant.curtailed_pct == pytest.approx(100 * unused)
+    assert net.max() <= 130
+    flow = plant.energy_flow
+    assert flow.iloc[:-1].sum() == pytest.approx(flow["Net energy"])
+    assert flow["Heater's heat"] == pytest.approx(-0.99 * flow["Heater"])
+
+
+def test_optimising_beats_the_rule_and_the_milp_the_dp():
+    days = {"dispatch__horizon": "typical_days", "dispatch__typical_days": 6}
+    by_rule, by_dp, by_milp = (
+        evaluated(scenario_of(dispatch__method=m, **days)) for m in ("solar_driven", "dp", "milp")
+    )
+    assert by_rule.npv_million < by_dp.npv_million <= by_milp.npv_million
+    assert by_dp.revenue_million == pytest.approx(by_milp.revenue_million, rel=0.005)
+    assert (by_milp.mip_status, by_milp.mip_solves) == ("optimal", 6)
+    assert by_milp.mip_gap <= 0.001
+
+
+def test_pv_and_battery_alone_by_hand():
+    still = {f"finance__{name}_rate": 0 for name in ("inflation", "cost_escalation")}
+    plant = evaluated(scenario_of("pv_battery", "round_the_clock", **still))
+    battery, land_m2 = 100 * 0.347 + 800 * 0.356, 300e6 / (190 * 0.3)
+    investment = 300 * 1.121 + battery + land_m2 * 2.471e-6
+    assert (plant.investment_million, plant.land_area_m2) == pytest.approx((investment, land_m2))
+    yearly = np.full(25, 300 * 0.019 + 0.025 * battery + 0.005 * investment)
+    yearly[14] += 0.7 * 800 * 0.356
+    assert plant.cash_flow["cost_million"][1:].to_numpy() == pytest.approx(yearly)
+    # Without look-ahead to gain from, the best that a battery can do is to fill and empty at once.
+    level_mwh, delivered_mwh, one_way = 0.0, 0.0, 0.85**0.5
+    for pv_mw in np.roll(plant.hourly["pv_available_mw"], -5):
+        in_mw = min(max(pv_mw - 100, 0), 100, (800 - level_mwh) / one_way)
+        out_mw = min(max(100 - pv_mw, 0), level_mwh * one_way)
+        level_mwh += in_mw * one_way - out_mw / one_way
+        delivered_mwh += min(pv_mw, 100) + out_mw
+    assert plant.delivered_pct == pytest.approx(delivered_mwh / 8760, rel=2e-4)
+
+
+def test_an_aged_plants_sales_are_near_those_of_a_smaller_one_dispatched_anew():
+    still = {f"finance__{name}_rate": 0 for name in ("inflation", "price_escalation")}
+    scenario = scenario_of("pv_battery", "round_the_clock", **still)
+    aged = csp_moo.evaluate(scenario, SOLAR | {"pv_mw": 300 * 0.995**24})
+    last_million = evaluated(scenario).cash_flow["revenue_million"].iloc[-1]
+    assert last_million == pytest.approx(aged.revenue_million, rel=0.02)
+
+
+def test_paid_its_bid_a_hybrid_earns_the_equitys_rate():
+    scenario = scenario_of(dispatch__method="solar_driven")  # whose schedule ignores the price
+    paid = scenario.updated({"tariff.price": evaluated(scenario).bid_price_per_mwh})
+    assert evaluated(paid).equity_irr_pct == pytest.approx(10, abs=0.01)
+
+
+def test_files_of_pv_and_duty_give_what_the_keys_gave_and_stay_with_the_result(tmp_path):
+    scenario = scenario_of("pv_battery")
+    hours, pv, duty = evaluated(scenario).hourly, tmp_path / "pv.csv", tmp_path / "duty.csv"
+    (hours["pv_available_mw"] / 300).rename("PV [MW/MW]").to_csv(pv)
+    hours["delivery_mw"].rename("Residual load [MW]").to_csv(duty)
+    by_files = scenario.updated({"pv.file": str(pv), "tariff.delivery.file": str(duty)})
+    assert evaluated(by_files).npv_million == pytest.approx(evaluated(scenario).npv_million)
+    small = by_files.updated(SMALL_DP)
+    csp_moo.optimize(small, out=tmp_path / "result", workers=1, progress=False)
+    pv.unlink(), duty.unlink()
+    result = csp_moo.load_result(tmp_path / "result")
+    again = csp_moo.evaluate(result.scenario, result.best())
+    assert again.bid_price_per_mwh == pytest.approx(result.best()["bid_price_per_mwh"])
+
+
+OWN = ("pv.", "heater.", "battery.", "grid.", "tariff.delivery.")
+OWN += ("finance.pv_", "finance.heater_", "finance.battery_")
+READING = ("pv.file", "pv.reading", "pv.assumed_wind", "tariff.delivery.file")
+READING += ("tariff.delivery.reading",)
+CHANGED = {
+    "pv.mounting": "fixed",
+    "pv.tilt_deg": 10,
+    "pv.azimuth_deg": 160,
+    "pv.backtracking": True,
+    "battery.replacement_year": 12,
+    "grid.import_limit_mw": 50,
+    "grid.import_fee_per_mwh": 10,
+    "tariff.delivery.hours": ["18:00-08:00"],
+    "tariff.delivery.days": ["weekdays"],
+    "tariff.delivery.dates": ["04-01..09-30"],
+}
+
+
+@pytest.mark.parametrize(
+    "key",
+    [
+        key
+        for key, field in all_keys(TroughScenario)
+        if key.startswith(OWN) and not key.startswith(READING) and not table_type(field)
+    ],
+)
+def test_the_key_changes_a_figure(key):
+    scenario = scenario_of()
+    changed = CHANGED.get(key) or 0.9 * reduce(getattr, key.split("."), scenario)
+    before, after = (evaluated(s).figures for s in (scenario, scenario.updated({key: changed})))
+    same = pytest.approx([before[name] for name in FIGURES], rel=1e-9, nan_ok=True)
+    assert [after[name] for name in FIGURES] != same
+
+
+@pytest.mark.parametrize(
+    ("changes", "told"),
+    [
+        ({"grid__export_limit_mw": 60}, "at most 60 % can be delivered"),
+        ({"grid__export_limit_mw": 10}, "minimum load of 16 MW is over"),
+        ({"tariff__delivery__mw": 5}, "below the smallest block's minimum load"),
+        ({"tariff__delivery__mw": 900, "grid__export_limit_mw": 900}, "Even the largest design"),
+    ],
+)
+def test_a_plant_that_does_not_fit_its_duty_gets_a_notice(changes, told):
+    assert not [text for text in evaluated(scenario_of()).notices if told in text]
+    assert [text for text in evaluated(scenario_of(**changes)).notices if told in text]
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "cause"),
+    [
+        ("flat", {"variables.pv_mw": 9, "dispatch.objective": "gross"}, "pv_mw needs"),
+        ("flat", {"variables.battery_mw": 9}, "needs both"),
+        ("flat", {"variables.block_mw": 0}, "no PV or battery"),
+        ("flat", {"variables.block_mw": 0, "variables.pv_mw": 9}, "heat has no use"),
+        ("flat", {"search.objectives": ["bid", "max delivered_pct"]}, "needs a tariff.delivery"),
+        ("flat", {"tariff.delivery.penalty_per_mwh": 9}, "either mw or file"),
+    ],
+)
+def test_contradictions_are_refused(name, changes, cause):
+    with pytest.raises(InputError, match=cause):
+        csp_moo.load_scenario(name, overrides=changes)
+
+
+def test_the_plots_show_the_hours():
+    plant = evaluated(scenario_of())
+    hours = plant.hourly
+    used_gwh = sum(bar.get_height() for bar in plots.power_use(plant).patches)
+    made_mw = hours["gross_mw"] + hours["pv_available_mw"] - hours["net_mw"].clip(upper=0)
+    assert used_gwh == pytest.approx(made_mw.sum() / 1e3)
+    missed_pct = plots.shortfall(plant).images[0].get_array()
+    assert missed_pct.mask[10:16].all()
+    dawn = hours[(hours.index.month == 12) & (hours.index.hour == 5)]
+    assert missed_pct[5, 11] == pytest.approx(100 - dawn["net_mw"].clip(0, 100).mean())
+    assert "Duty" in plots.week(plant).get_legend_handles_labels()[1]
+    with pytest.raises(InputError, match="needs the net dispatch"):
+        plots.shortfall(csp_moo.evaluate(csp_moo.load_scenario("flat", overrides=YEAR), DESIGN))
+
+
+@pytest.mark.usefixtures("bare_reports")
+def test_compare_names_the_cheapest_plant_at_each_level(tmp_path):
+    settings = sets(SMALL_DP | {"search.generations": 6})
+    plants, out = ("trough_today", "pv_battery"), tmp_path / "out"
+    done = command(
+        "compare", *plants, "--with=round_the_clock", *settings, "--workers=1", "--out", out
+    )
+    assert done.status == 0, done.err
+    assert "differ in more" not in done.out + done.err
+    fronts = {r.scenario.name: r.front for r in map(csp_moo.load_result, out.glob("*/"))}
+    for level, rows in pd.read_csv(out / "firmness.csv").groupby("level_pct"):
+        bids = {
+            n: f["bid_price_per_mwh"][f["delivered_pct"] >= level].min() for n, f in fronts.items()
+        }
+        bids = pd.Series(bids).dropna()
+        assert rows["bid_price_per_mwh"].tolist() == pytest.approx(bids[rows["scenario"]].tolist())
+        assert rows["scenario"][rows["cheapest"]].tolist() == [bids.idxmin()]
+    assert "the cheapest is" in (out / "report.html").read_text(encoding="utf-8")
