@@ -33,15 +33,17 @@ def solve(problem: NetProblem, gap: float, time_limit_s: float = 60) -> Solution
     """Solve each window to a relative gap, from the DP's schedule.
 
     The DP is not exact with a battery, so a linear programme first finds the best flows for its
-    starts and stops. A long window is then solved a day at a time, as in `dispatch.milp`.
+    starts and stops. A long window is then solved in pinned parts, as in `dispatch.milp`: with
+    both stores two days at a time, so that the block can change what it does overnight.
     """
     first = start = dp.solve(problem)
     long = problem.pv_mw.shape[1] > MOST_HOURS
+    two_stores = problem.has_battery and bool(problem.max_heat_mw.any())
     try:
-        if problem.has_battery and problem.max_heat_mw.any():
+        if two_stores:
             parts = _pinned(problem, start, _LINEAR_HOURS) if long else [_Part(problem, start)]
             start = _joined([_polished(part, time_limit_s) for part in parts])
-        parts = _pinned(problem, start, 24) if long else [_Part(problem, start)]
+        parts = _pinned(problem, start, 48 if two_stores else 24) if long else [_Part(problem, start)]
         solved = [_solved(part, gap, time_limit_s) for part in parts]
         schedule = _joined([solution.schedule for solution in solved])
         planned(problem, schedule)
