@@ -13,14 +13,9 @@ import pandas as pd
 from csp_moo.arrays import FloatArray
 from csp_moo.design import goals
 from csp_moo.design.case import Case
-from csp_moo.design.ends import design_space
+from csp_moo.design.ends import design_space, refined_rows
 from csp_moo.design.outcome import Row
-from csp_moo.design.score import search_row
 from csp_moo.search.front import non_dominated, normalised
-from csp_moo.search.polish import refine
-
-_HOLD = 1.0  # the cost of straying along the front, for the square of the distance
-_NO_PLANT = 10.0
 
 
 def _ordered(case: Case, tried: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
@@ -44,7 +39,7 @@ def _stations(costs: FloatArray, count: int) -> list[int]:
 def pushes(case: Case, tried: pd.DataFrame, count: int) -> list[list[Any]]:
     """For each of up to `count` designs: its genes, its objectives, and two directions in them.
 
-    The first is outwards, and the second along the front. An end is free to move along it.
+    The first is outwards. The second is along the front, which only an end is free to follow.
     """
     genes, costs = _ordered(case, tried)
     span = np.where(np.ptp(costs, axis=0) > 0, np.ptp(costs, axis=0), np.abs(costs[0]) + 1e-9)
@@ -61,17 +56,12 @@ def pushes(case: Case, tried: pd.DataFrame, count: int) -> list[list[Any]]:
 def pushed_rows(case: Case, item: list[Any]) -> list[Row]:
     """Every design on one push. The item is one of `pushes`, its first step and its budget."""
     start, origin, outwards, along, step, budget = item
-    space, search, rows = design_space(case.scenario), case.scenario.search, []
 
-    def figures(genes: FloatArray) -> FloatArray:
-        rows.append(row := search_row(case, space.design(np.clip(genes, 0, 1))))
-        moved = goals.signed_objectives(search, row)[0] - origin
-        cost = moved @ outwards + _HOLD * (moved @ along) ** 2
-        cost = _NO_PLANT if any(goals.defects(search, row).values()) else cost
-        return np.array([cost, *goals.excesses(search, row).values()])
+    def cost(row: Row) -> float:
+        moved = goals.signed_objectives(case.scenario.search, row)[0] - origin
+        return float(moved @ outwards + (moved @ along) ** 2)
 
-    refine(figures, np.array(start), step, budget)
-    return rows
+    return refined_rows(case, cost, start, step, budget)
 
 
 def between(case: Case, found: pd.DataFrame, count: int, each: int) -> list[FloatArray]:

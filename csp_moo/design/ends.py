@@ -1,6 +1,6 @@
 """The design space, and the local search for each end of the front."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,15 +8,17 @@ import numpy as np
 
 from csp_moo.arrays import FloatArray
 from csp_moo.design.case import Case
-from csp_moo.design.goals import violation
+from csp_moo.design.goals import defects, excesses, violation
 from csp_moo.design.keys import is_whole
 from csp_moo.design.objectives import objective_of
 from csp_moo.design.outcome import Row
 from csp_moo.design.score import search_row
 from csp_moo.design.settings import PlantScenario
 from csp_moo.scenario.variables import GLOSSARY, Design
-from csp_moo.search.polish import descend
+from csp_moo.search.polish import descend, refine
 from csp_moo.search.space import Space
+
+_MOST_CALLS_PER_VARIABLE = 25
 
 
 @dataclass(frozen=True)
@@ -72,5 +74,26 @@ def polish_rows(case: Case, item: list[Any]) -> list[Row]:
         missed = violation(case.scenario.search, rows[-1])
         return float(rank(objective.sign * rows[-1][objective.column], missed))
 
+    if case.scenario.is_net:  # more variables, and a dearer score
+        return refined_rows(case, lambda row: objective.sign * row[objective.column], *item[1:])
     descend(space, cost, np.array(start), step, budget)
+    return rows
+
+
+def refined_rows(
+    case: Case, cost: Callable[[Row], float], start: list[float], step: float, budget: int
+) -> list[Row]:
+    """Every design on one search by quadratic models, within the scenario's constraints."""
+    space, search, rows, worst = design_space(case.scenario), case.scenario.search, [], [0.0]
+
+    def figures(genes: FloatArray) -> FloatArray:
+        rows.append(row := search_row(case, space.design(np.clip(genes, 0, 1))))
+        value = cost(row)
+        if any(defects(search, row).values()) or not np.isfinite(value):
+            value = 2 * worst[0] + 1  # a huge number would wreck the models
+        else:
+            worst[0] = max(worst[0], abs(value))
+        return np.array([value, *excesses(search, row).values()])
+
+    refine(figures, np.array(start), step, min(budget, _MOST_CALLS_PER_VARIABLE * space.size))
     return rows

@@ -43,7 +43,9 @@ def solve(problem: NetProblem, gap: float, time_limit_s: float = 60) -> Solution
         if two_stores:
             parts = _pinned(problem, start, _LINEAR_HOURS) if long else [_Part(problem, start)]
             start = _joined([_polished(part, time_limit_s) for part in parts])
-        parts = _pinned(problem, start, 48 if two_stores else 24) if long else [_Part(problem, start)]
+        parts = (
+            _pinned(problem, start, 48 if two_stores else 24) if long else [_Part(problem, start)]
+        )
         solved = [_solved(part, gap, time_limit_s) for part in parts]
         schedule = _joined([solution.schedule for solution in solved])
         planned(problem, schedule)
