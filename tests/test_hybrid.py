@@ -208,3 +208,16 @@ def test_compare_names_the_cheapest_plant_at_each_level(tmp_path):
         assert rows["bid_price_per_mwh"].tolist() == pytest.approx(bids[rows["scenario"]].tolist())
         assert rows["scenario"][rows["cheapest"]].tolist() == [bids.idxmin()]
     assert "the cheapest is" in (out / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "told"),
+    [
+        ("flat", {}, True),
+        ("flat", {"finance.field_cost_per_m2": 150}, False),
+        ("pv_battery", {}, False),
+    ],
+)
+def test_the_costs_of_2010_get_a_notice(name, changes, told):
+    notices = command("check", name, *sets(YEAR | changes), "--json").json()["notices"]
+    assert any("2010" in text and "trough_today" in text for text in notices) == told

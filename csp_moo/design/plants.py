@@ -21,6 +21,7 @@ from csp_moo.scenario.variables import Ranges
 # All that a user's own collector takes from the trough's settings.
 _BESIDE_GIVEN_HEAT = ("pump", "availability", "land", "heat_", "rated_heat")
 _RATING = ("optical_eff", "cleanliness", "fluid_", "receiver_", "convec", "piping_", "rated_")
+_MAIN_COSTS = ("field_cost_per_m2", "storage_cost_per_mwh", "block_cost_per_mw")
 _LAND = ("row_spacing_m", "aperture_width_m")
 
 
@@ -39,6 +40,18 @@ class TroughScenario(PlantScenario):
     def ranges(self) -> Ranges:
         fixed = ORIENTATION if self.field.heat_file else ()
         return {name: span for name, span in super().ranges().items() if name not in fixed}
+
+    def cost_notices(self) -> list[str]:
+        defaults = type(self.finance).model_fields
+        if not self.has("block_mw") or any(
+            getattr(self.finance, name) != defaults[name].default for name in _MAIN_COSTS
+        ):
+            return super().cost_notices()
+        old = (
+            "The trough's costs are those of Vogelsang (2014), in euros of about 2010. For today's,"
+            " run trough_today, tower, tower_pv or pv_battery, and name this tariff in --with."
+        )
+        return [old, *super().cost_notices()]
 
     def idle_keys(self) -> dict[str, str]:
         if not self.field.heat_file:

@@ -60,7 +60,7 @@ class Prepared:
             *self.case.collector.notices(),
             *(pv_notices(self.case.site, scenario.pv) if scenario.has("pv_mw") else ()),
             *fit_notices(self.case),
-            *scenario.currency_notices(),
+            *scenario.cost_notices(),
             *scenario.idle_notices(),
             *self._quote_notices(),
             *([self.verdict.reason] if self.verdict else []),

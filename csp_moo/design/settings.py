@@ -307,8 +307,8 @@ class PlantScenario(Scenario):
             tariff["note"] = ""
         return given | {"tariff": tariff}
 
-    def currency_notices(self) -> list[str]:
-        """Where costs and prices are in different money."""
+    def cost_notices(self) -> list[str]:
+        """Where the costs are old, or in other money than the prices."""
         costs, prices = self.finance.currency, self.tariff.currency
         if not costs or same_currency(costs.upper(), prices):
             return []
