@@ -19,6 +19,9 @@ from csp_moo import shipped
 def test_notebook(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without output"
+    for cell in notebook.cells:
+        if "parameters" in cell.metadata.get("tags", ()):  # its own searches take minutes
+            cell.source += f"\nquick |= {SMALL_DP | {'search.population': 12}}"
     environment = {key: value for key, value in os.environ.items() if key != "MPLBACKEND"}
     client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}})
     # nbclient can hang when it plays the front end of an output widget.

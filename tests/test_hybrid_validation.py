@@ -1,0 +1,69 @@
+"""The hybrid's shortcuts against the full model, on designs and sites unlike the shipped ones."""
+
+import numpy as np
+import pytest
+from net_problems import optimum
+
+import csp_moo
+from csp_moo.design.dispatcher import NetDispatcher
+from csp_moo.design.ends import design_space
+from csp_moo.design.prepare import read_inputs
+from csp_moo.dispatch.net import dp, milp
+from csp_moo.dispatch.net.replay import planned
+from csp_moo.dispatch.problem import Before
+
+pytestmark = pytest.mark.slow
+TARIFFS = {
+    "round_the_clock": {},
+    "night_peak": {},
+    "evening_peak": {"grid.export_limit_mw": 130},
+    # Less 200, California's prices are negative in about a third of the hours.
+    "market": {
+        "grid.export_limit_mw": 130,
+        "grid.import_limit_mw": 60,
+        "tariff.series.premium": -200,
+    },
+}
+
+
+@pytest.mark.parametrize("battery", [False, True])
+@pytest.mark.parametrize("tariff", TARIFFS)
+def test_dp_and_milp_against_an_independent_milp(tariff, battery):
+    """For each of three designs, four days of each season in one window, and one day alone."""
+    scenario = csp_moo.load_scenario("tower_pv", "tucson", TARIFFS[tariff], with_=tariff)
+    case, space, rng = read_inputs(scenario).case, design_space(scenario), np.random.default_rng(7)
+    found = []
+    for genes in rng.uniform(0.1, 0.7, (3, space.size)):
+        design = space.design(genes) | ({} if battery else {"battery_mw": 0.0})
+        year = NetDispatcher(case, case.plant(design), "dp", "year").net_problem
+        for hours in (24, 96):
+            firsts = 24 * (rng.integers(0, 85, 4) + [0, 91, 182, 273])
+            parts = [year.part(slice(first, first + hours), Before(), 0.0) for first in firsts]
+            best = sum(optimum(part, gap=1e-4)[0] for part in parts)
+            ours = [
+                sum(planned(part, solve(part)).earned[0] for part in parts)
+                for solve in (dp.solve, lambda part: milp.solve(part, 0.001).schedule)
+            ]
+            found.append(100 * (best - np.array(ours)) / abs(best))
+    by_dp, by_milp = np.max(found, axis=0)
+    print(f"\n{tariff}, battery {battery}: DP {by_dp:.3f} % short at most, MILP {by_milp:.3f} %")
+    assert by_dp < (2 if battery else 0.1)
+    assert by_milp < 0.1
+
+
+def bids(plant, seed, levels_pct):
+    scenario = csp_moo.load_scenario(
+        plant, overrides={"search.seed": seed}, with_="round_the_clock"
+    )
+    front = csp_moo.optimize(scenario, progress=False).front.sort_values("delivered_pct")
+    return np.interp(levels_pct, front["delivered_pct"], front["bid_price_per_mwh"])
+
+
+def test_two_seeds_agree_and_pv_never_makes_a_tower_dearer():
+    levels_pct = [50, 60, 70, 80, 85, 90, 95, 98]
+    first, second, alone = (
+        bids(*run, levels_pct) for run in (("tower_pv", 1), ("tower_pv", 2), ("tower", 1))
+    )
+    print(f"\nAt {levels_pct} %:", *(bid.round(1) for bid in (first, second, alone)), sep="\n")
+    assert second == pytest.approx(first, rel=0.02)
+    assert max(first[2], second[2]) <= alone[2]
