@@ -6,7 +6,7 @@ worth, and they can favour the wrong plant. Both are measured, on plants that co
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from csp_moo.design.ends import DesignSpace, design_space, polish_starts, rank
 from csp_moo.design.objectives import objective_name
 from csp_moo.design.outcome import Row
 from csp_moo.design.score import npv_million, quick_figures, quick_method, simulate
-from csp_moo.scenario.variables import Design
+from csp_moo.scenario.variables import GLOSSARY, Design
 from csp_moo.search.front import non_dominated, thin
 from csp_moo.search.polish import descend
 from csp_moo.search.space import Space
@@ -188,7 +188,7 @@ class _Trial:
         return self.percent(most - self.npv(favoured, "year"), favoured)
 
 
-def _sizes(space: Space, genes: FloatArray) -> list[FloatArray]:
+def _sizes(space: DesignSpace, genes: FloatArray) -> list[FloatArray]:
     """The design with many sizes of field, PV and stores, from the smallest to the largest."""
     sized, steps = np.flatnonzero(space.paired[space.free]), (0, 0.08, 0.25, 0.5, 0.75, 1)
     grid = np.array(list(product(steps, repeat=len(sized))))
@@ -197,6 +197,10 @@ def _sizes(space: Space, genes: FloatArray) -> list[FloatArray]:
         grid = grid[[0, *np.sort(picked) + 1, -1]]
     designs = np.tile(genes, (len(grid), 1))
     designs[:, sized] = grid
+    free = list(compress(space.names, space.free))
+    for gene, name in enumerate(free):
+        if name in GLOSSARY and GLOSSARY[name].serves in free:
+            designs[:, gene] = designs[:, free.index(GLOSSARY[name].serves)]
     return list(designs)
 
 

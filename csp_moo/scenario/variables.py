@@ -24,7 +24,8 @@ _NO_PART = {
 class Variable(NamedTuple):
     """How a variable is shown, and what the physics can take, whatever range a search is given.
 
-    After `period` it repeats. Sizes that are `paired` grow together along a front.
+    After `period` it repeats. Sizes that are `paired` grow together along a front, and
+    one that `serves` another is of use only in proportion to it.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Variable(NamedTuple):
     highest: float
     period: float | None = None
     paired: bool = False
+    serves: str = ""
 
 
 # In the order of a front's columns.
@@ -43,12 +45,12 @@ GLOSSARY = {
     "azimuth_1_deg": Variable("Axis 1", "°", 1, -360, 360, period=180),
     "azimuth_2_deg": Variable("Axis 2", "°", 1, -360, 360, period=180),
     "split": Variable("Split", "share on axis 1", 2, 0, 1),
-    "tower_height_m": Variable("Tower", "m", 0, 20, 1000),
-    "receiver_mw": Variable("Receiver", "MW heat", 0, 1, 2e4),
+    "tower_height_m": Variable("Tower", "m", 0, 20, 1000, serves="field_area_m2"),
+    "receiver_mw": Variable("Receiver", "MW heat", 0, 1, 2e4, serves="field_area_m2"),
     "block_mw": Variable("Block", "MW", 0, 0, 1e4),
     "pv_mw": Variable("PV", "MW DC", 0, 0, 1e6, paired=True),
     "heater_mw": Variable("Heater", "MW", 0, 0, 1e6),
-    "battery_mw": Variable("Battery power", "MW", 0, 0, 1e6),
+    "battery_mw": Variable("Battery power", "MW", 0, 0, 1e6, serves="battery_mwh"),
     "battery_mwh": Variable("Battery", "MWh", 0, 0, 1e7, paired=True),
 }
 
