@@ -1,5 +1,7 @@
 """`dispatch.horizon = "auto"`, and the notices on recommended designs."""
 
+import re
+
 import numpy as np
 import pytest
 from running import DESIGN, SMALL_DP
@@ -140,7 +142,7 @@ def test_a_study_holds_one_horizon_unless_told_otherwise():
 def test_a_bound_is_named_only_if_it_could_be_wider(variables, design, ends):
     scenario = csp_moo.load_scenario("flat", overrides={"variables": variables})
     notices = bound_notices(scenario, {"Least LCOE": DESIGN | {"block_mw": 110} | design})
-    assert [text.split("variables.")[1].split()[0] for text in notices] == ends
+    assert re.findall(r"variables\.(\w+)", " ".join(notices)) == ends
 
 
 def test_a_run_tells_which_recommended_designs_are_at_a_bound():

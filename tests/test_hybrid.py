@@ -5,13 +5,15 @@ from functools import cache, reduce
 import numpy as np
 import pandas as pd
 import pytest
-from running import DESIGN, SMALL_DP, command, sets
+from running import DESIGN, SMALL, SMALL_DP, command, sets
 
 import csp_moo
 from csp_moo import InputError, plots
 from csp_moo.design.columns import FIGURES
+from csp_moo.design.ends import design_space
 from csp_moo.design.plants import TroughScenario
 from csp_moo.scenario.messages import all_keys, table_type
+from csp_moo.search import workers
 
 PARTS = {"pv_mw": 260, "heater_mw": 60, "battery_mw": 40, "battery_mwh": 160}
 HYBRID = DESIGN | PARTS | {"block_mw": 100, "field_area_m2": 7e5, "storage_mwh": 3000}
@@ -221,3 +223,44 @@ def test_compare_names_the_cheapest_plant_at_each_level(tmp_path):
 def test_the_costs_of_2010_get_a_notice(name, changes, told):
     notices = command("check", name, *sets(YEAR | changes), "--json").json()["notices"]
     assert any("2010" in text and "trough_today" in text for text in notices) == told
+
+
+def test_a_battery_that_outlasts_the_night_gets_the_year():
+    """The plant of most NPV has no battery, but the top of the front has a large one."""
+    checked = command("check", "pv_battery", "--with=round_the_clock", "--json").json()
+    assert checked["horizon"] == "year"
+
+
+def test_the_search_buys_no_battery_power_without_capacity():
+    space = design_space(scenario_of("pv_battery"))
+    sizes = [space.design(np.array([0.5, 1, mwh]))["battery_mw"] for mwh in (0, 0.01, 0.5)]
+    assert sizes == pytest.approx([0, 96, 250])
+
+
+@pytest.mark.usefixtures("bare_reports")
+def test_workers_dask_and_a_resumed_run_give_the_same_front(tmp_path, monkeypatch):
+    from distributed import LocalCluster
+
+    small = SMALL | {"search.polish_share": 6, "field.traced": False}
+    run = ["run", "tower_pv", "--with=night_peak", *sets(small)]
+
+    def front(name, *options):
+        assert command(*run, f"--out={tmp_path / name}", *options).status == 0
+        return (tmp_path / name / "front.csv").read_bytes()
+
+    expected = front("one", "--workers=1")
+    assert "polish" in set(csp_moo.load_result(tmp_path / "one").evaluations["stage"])
+    assert front("two", "--workers=2") == expected
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
+        assert front("dask", f"--scheduler={cluster.scheduler_address}") == expected
+
+    def stop_before_the_milp(task, context, items, run_chunk=workers.run_chunk):
+        if task.__name__ == "front_row":
+            raise KeyboardInterrupt
+        return run_chunk(task, context, items)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(workers, "run_chunk", stop_before_the_milp)
+        assert command(*run, "--workers=1", f"--out={tmp_path / 'stopped'}").status == 130
+    assert front("stopped", "--workers=1", "--resume") == expected

@@ -19,6 +19,7 @@ from csp_moo.search.polish import descend, refine
 from csp_moo.search.space import Space
 
 _MOST_CALLS_PER_VARIABLE = 25
+_MOST_MW_PER_MWH = 4  # more than fills any battery within the hour, whatever its efficiency
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,14 @@ class DesignSpace(Space):
     whole: tuple[str, ...]
 
     def design(self, genes: FloatArray) -> Design:
-        """The design that genes stand for."""
-        return self.named(self.values(genes))
+        """The design that genes stand for, less any power that its battery could never use."""
+        design = self.named(self.values(genes))
+        if "battery_mw" in design:
+            usable_mw = min(design["battery_mw"], _MOST_MW_PER_MWH * design.get("battery_mwh", 0))
+            design["battery_mw"] = max(
+                usable_mw, float(self.lowest[self.names.index("battery_mw")])
+            )
+        return design
 
     def named(self, values: Iterable[float]) -> Design:
         """The design that has these values."""

@@ -90,7 +90,7 @@ def _windows(row: Mapping[str, Any]) -> str:
 
 def bound_notices(scenario: PlantScenario, designs: Designs) -> list[str]:
     """Designs at an end of a range that could be wider."""
-    notices = []
+    bounds: dict[tuple[str, str], list[str]] = {}
     for name, (low, high) in scenario.ranges().items():
         for end, word in ((low, "lower"), (high, "upper")):
             near = min(0.005 * (high - low), 0.02 * abs(end) or np.inf)
@@ -100,11 +100,13 @@ def bound_notices(scenario: PlantScenario, designs: Designs) -> list[str]:
                 if abs(row[name] - end) < near and scenario.variables.matters(name, row)
             ]
             if titles and _can_widen(scenario, name, end):
-                notices.append(
-                    f"At the {word} end of variables.{name} ({end:,.10g}): {', '.join(titles)}. "
-                    "A better design may lie beyond that bound; widen the range to see."
-                )
-    return notices
+                bound = f"variables.{name} ({end:,.10g})"
+                bounds.setdefault((word, ", ".join(titles)), []).append(bound)
+    return [
+        f"At the {word} end of {', '.join(names)}: {at_it}. A better design may lie beyond that "
+        "bound; widen the range to see."
+        for (word, at_it), names in bounds.items()
+    ]
 
 
 def _can_widen(scenario: PlantScenario, name: str, end: float) -> bool:

@@ -14,6 +14,7 @@ from csp_moo.design.settings import PlantScenario
 from csp_moo.design.terms import contract_lines, finance_caveats, is_financed
 from csp_moo.inputs.weather.year import described_weather
 from csp_moo.results.blocks import Grid, number
+from csp_moo.scenario.trough import ORIENTATION
 from csp_moo.scenario.variables import HYBRID, is_key
 
 _MAIN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
@@ -63,6 +64,8 @@ def sizes(design: Mapping[str, Any]) -> str:
 def text(key: str, row: Mapping[str, Any]) -> str:
     """One figure, rounded for people."""
     value, decimals = row.get(key, math.nan), column_of(key).decimals
+    if key in ORIENTATION and row.get("field_area_m2") == 0:
+        value = math.nan
     if decimals is None:
         whole = not math.isfinite(value) or value == round(value)
         decimals = 0 if whole else max(0, 3 - math.floor(math.log10(abs(value))))
