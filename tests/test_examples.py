@@ -23,6 +23,7 @@ def test_notebook(path, tmp_path):
         if "parameters" in cell.metadata.get("tags", ()):  # its own searches take minutes
             cell.source += f"\nquick |= {SMALL_DP | {'search.population': 12}}"
     environment = {key: value for key, value in os.environ.items() if key != "MPLBACKEND"}
+    environment["LOKY_MAX_CPU_COUNT"] = "1"  # workers would take longer to start than to help
     client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}})
     # nbclient can hang when it plays the front end of an output widget.
     client.comm_open_handlers.clear()

@@ -72,12 +72,12 @@ def test_lists_that_multiply_are_refused(tmp_path):
 
 
 def test_a_plant_alone_gets_a_stated_price_and_another_currency_a_notice(tmp_path):
-    (tmp_path / "plant.toml").write_text('finance.currency = "USD"', encoding="utf-8")
+    (tmp_path / "plant.toml").write_bytes(b'finance = {currency = "USD", field_cost_per_m2 = 200}')
     alone = csp_moo.load_scenario("plant.toml")
     assert (alone.tariff.price, alone.tariff.currency) == (150, "USD")
     assert "No tariff is given" in alone.tariff.note
     assert alone.updated({"tariff.price": 90}).tariff.note == ""
     own = csp_moo.load_scenario("plant.toml", with_="parts/price")
-    assert (own.tariff.currency, own.tariff.note, own.currency_notices()) == ("USD", "", [])
-    (notice,) = csp_moo.load_scenario("plant.toml", with_="evening_peak").currency_notices()
+    assert (own.tariff.currency, own.tariff.note, own.cost_notices()) == ("USD", "", [])
+    (notice,) = csp_moo.load_scenario("plant.toml", with_="evening_peak").cost_notices()
     assert notice.startswith("The costs are in USD and the prices in EUR")
