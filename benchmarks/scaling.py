@@ -16,10 +16,15 @@ def main() -> None:
         f"method = milp, 70 x 2: {one:.1f} s on one worker, {two:.1f} s on two, {one / two:.2f} x"
     )
 
-    for generations in (40, 400):
-        options = ["--set=dispatch.method=dp", f"--set=search.generations={generations}"]
-        run = command_run("evening_peak", *options, "--set=search.polish_share=0", "--workers=2")
-        print(
-            f"method = dp, 70 x {generations}: search {run['timings_s']['Searching']:.1f} s, "
-            f"all {run['wall_s']:.1f} s, {run['peak_mb']:.0f} MB"
-        )
+    ten_times(40, "evening_peak")
+    ten_times(10, "tower_pv", "--with=round_the_clock", "--set=field.traced=false")
+
+
+def ten_times(generations: int, *scenario: str) -> None:
+    options = ["--set=dispatch.method=dp", "--set=search.polish_share=0", "--workers=2"]
+    counts = generations, 10 * generations
+    runs = [command_run(*scenario, *options, f"--set=search.generations={n}") for n in counts]
+    spent_s = [run["timings_s"]["Searching"] for run in runs]
+    for count, run, search_s in zip(counts, runs, spent_s, strict=True):
+        print(f"{scenario[0]}, 70 x {count}: search {search_s:.1f} s, {run['peak_mb']:.0f} MB")
+    print(f"  {spent_s[1] / spent_s[0]:.1f} x the time")

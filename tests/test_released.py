@@ -1,4 +1,4 @@
-"""Scenarios and result folders of format version 1 open, whole, in every later release."""
+"""Scenarios and result folders of each format version open, whole, in every later release."""
 
 import json
 import re
@@ -10,14 +10,21 @@ import pytest
 from running import command
 
 import csp_moo
-from csp_moo import kinds, shipped
+from csp_moo import shipped
 
 STORED = Path(__file__).with_name("format_1")
 
 
-@pytest.fixture(params=[name for name in kinds.NAMES if (STORED / name).is_dir()])
+FOLDERS = {
+    f"{path.parent.name}/{path.name}": path
+    for path in sorted(STORED.parent.glob("format_*/*"))
+    if path.is_dir()
+}
+
+
+@pytest.fixture(params=FOLDERS)
 def folder(request, tmp_path):
-    return Path(shutil.copytree(STORED / request.param, tmp_path / request.param))
+    return Path(shutil.copytree(FOLDERS[request.param], tmp_path / request.param))
 
 
 def leaves(document, key=""):
@@ -26,6 +33,11 @@ def leaves(document, key=""):
     return {
         k: v for name, part in document.items() for k, v in leaves(part, f"{key}.{name}").items()
     }
+
+
+def wherever(scenario):
+    """Its keys, with files by their names alone."""
+    return {k: Path(v).name if v and k.endswith("file") else v for k, v in leaves(scenario).items()}
 
 
 def test_a_stored_result_opens_whole_and_redraws(folder):
@@ -45,11 +57,11 @@ def test_a_stored_result_opens_whole_and_redraws(folder):
 
 def test_a_stored_scenario_means_what_it_meant(folder):
     """A changed default would change what users' files ask for."""
-    scenario = csp_moo.load_scenario(STORED / f"{folder.name}.toml")
+    scenario = csp_moo.load_scenario(STORED.with_name(folder.parent.name) / f"{folder.name}.toml")
     then = json.loads((folder / "run.json").read_bytes())["scenario"]
-    if "dispatch" in then:  # the default keeps typical days wherever they pass their check
-        then["dispatch"]["horizon"] = "auto"
-    assert leaves(then).items() <= leaves(scenario.model_dump(mode="json")).items()
+    if "dispatch" in then and folder.parent.name == "format_1":
+        then["dispatch"]["horizon"] = "auto"  # which keeps typical days where they pass their check
+    assert wherever(then).items() <= wherever(scenario.model_dump(mode="json")).items()
 
 
 def test_a_stored_result_keeps_its_typical_days():
@@ -70,6 +82,16 @@ def test_a_stored_design_scores_as_it_did(kind, figure):
     )
 
 
+@pytest.mark.parametrize("sort", ["tower", "hybrid", "contract", "own_files"])
+def test_a_stored_plant_scores_as_it_did_without_its_files(sort):
+    result = csp_moo.load_result(FOLDERS[f"format_2/{sort}"])
+    quick = {} if sort == "hybrid" else {"dispatch.method": "dp"}  # with one store, as good
+    then = result.best()
+    now = csp_moo.evaluate(result.scenario.updated(quick), then).figures
+    for name in ("net_energy_gwh", "npv_million", "bid_price_per_mwh", "land_area_m2"):
+        assert now[name] == pytest.approx(then[name], rel=1e-3)  # the MILP's gap
+
+
 def test_a_newer_format_is_refused(folder):
     record = json.loads((folder / "run.json").read_bytes()) | {"format_version": 99}
     (folder / "run.json").write_text(json.dumps(record), encoding="utf-8")
@@ -80,8 +102,9 @@ def test_a_newer_format_is_refused(folder):
 def test_the_interface_page_lists_every_public_name():
     page = (STORED.parents[1] / "docs" / "interface.md").read_text(encoding="utf-8")
     listed = set(re.findall(r"[\w.]+", page)) | set(re.findall(r"\w+", page))
-    files = {path.name for path in STORED.glob("*/*.csv")}
-    columns = csp_moo.load_result(STORED / "trough").front.columns
+    files = {path.name for folder in FOLDERS.values() for path in folder.glob("*.csv")}
+    plants = ("format_1/trough", "format_2/tower", "format_2/hybrid")
+    columns = {c for name in plants for c in csp_moo.load_result(FOLDERS[name]).front}
     assert {*csp_moo.__all__, *csp_moo.plots.__all__, *files, *columns} <= listed
 
 
