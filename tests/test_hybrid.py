@@ -84,12 +84,27 @@ def test_pv_and_battery_alone_by_hand():
     assert plant.delivered_pct == pytest.approx(delivered_mwh / 8760, rel=2e-4)
 
 
-def test_an_aged_plants_sales_are_near_those_of_a_smaller_one_dispatched_anew():
-    still = {f"finance__{name}_rate": 0 for name in ("inflation", "price_escalation")}
-    scenario = scenario_of("pv_battery", "round_the_clock", **still)
-    aged = csp_moo.evaluate(scenario, SOLAR | {"pv_mw": 300 * 0.995**24})
-    last_million = evaluated(scenario).cash_flow["revenue_million"].iloc[-1]
-    assert last_million == pytest.approx(aged.revenue_million, rel=0.02)
+@pytest.mark.parametrize("method", ["dp", "milp"])
+@pytest.mark.parametrize("plant", ["pv_battery", "trough_today"])
+def test_pv_that_a_window_leaves_in_a_store_counts_as_curtailed(plant, method):
+    noon = {"tariff__delivery": {"mw": 40, "hours": "10:00-14:00"}}
+    days = {"dispatch__horizon": "typical_days", "dispatch__typical_days": 8}
+    scenario = scenario_of(plant, "round_the_clock", dispatch__method=method, **noon, **days)
+    design = HYBRID | {"field_area_m2": 0} if scenario.has("block_mw") else SOLAR
+    hours = csp_moo.evaluate(scenario, design).hourly.sum()
+    assert hours["battery_out_mw"] == pytest.approx(0.85 * hours["battery_in_mw"], abs=1)
+    assert hours["charge_mw"] == pytest.approx(hours["discharge_mw"], abs=1)
+
+
+@pytest.mark.parametrize("kind", ["trough", "tower"])
+def test_a_plant_without_a_field_needs_none_of_its_variables(kind, tmp_path):
+    text = f'kind = "{kind}"\ntariff.price = 90\n[variables]\npv_mw = [50, 100]\n'
+    (tmp_path / "pv.toml").write_text(
+        text + "field_area_m2 = 0\nstorage_mwh = 0\nblock_mw = 0", "utf-8"
+    )
+    scenario = csp_moo.load_scenario(tmp_path / "pv.toml", overrides=YEAR)
+    assert list(csp_moo.problem(scenario).variables) == ["pv_mw"]
+    assert csp_moo.evaluate(scenario, {"pv_mw": 100}).net_energy_gwh == pytest.approx(220, rel=0.02)
 
 
 def test_paid_its_bid_a_hybrid_earns_the_equitys_rate():

@@ -40,11 +40,13 @@ FIGURES = {
     "starts_per_year": Column("Starts", "1/year", 0, "Revenue dispatch"),
     "captured_price_per_mwh": Column("Price captured", "{c}/MWh", 1, "Revenue over net energy"),
     "peak_share_pct": Column(
-        "Output in peak hours", "%", 1, "Of gross output, in hours above the mean price"
+        "Output in peak hours", "%", 1, "In hours above the mean price; gross, or else net"
     ),
     "solar_multiple": Column("Solar multiple", "", 2, "Rated field heat over rated block heat"),
     "storage_hours": Column("Storage time", "h", 1, "Capacity over rated block heat"),
-    "capacity_factor_pct": Column("Capacity factor", "%", 1, "Net energy over rated gross power"),
+    "capacity_factor_pct": Column(
+        "Capacity factor", "%", 1, "Net energy over rated power, within any export limit"
+    ),
 }
 ALWAYS_STORED = tuple(FIGURES)  # results of format 1 have no others
 FIGURES |= {

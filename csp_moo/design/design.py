@@ -8,7 +8,7 @@ from typing import Any
 from csp_moo.design.keys import check_ranges
 from csp_moo.design.settings import PlantScenario
 from csp_moo.errors import InputError, did_you_mean, quoted
-from csp_moo.scenario.variables import GLOSSARY, HYBRID, Design, is_key
+from csp_moo.scenario.variables import GLOSSARY, HYBRID, OF_A_FIELD, Design, is_key
 
 
 def as_design(given: Any, scenario: PlantScenario, where: str = "The design") -> Design:
@@ -25,6 +25,8 @@ def as_design(given: Any, scenario: PlantScenario, where: str = "The design") ->
     # A table of several scenarios' designs has gaps where one of them does not vary a key.
     values |= {n: given[n] for n in names if n in given and (n in ranges or not _is_gap(given[n]))}
     values = scenario.variables.implied(values) | values
+    if values.get("field_area_m2") == 0:
+        values = {name: ranges[name][0] for name in OF_A_FIELD if name in ranges} | values
     _refuse_near_misses(given, names, where)
     if missing := [name for name in ranges if name not in values]:
         raise InputError(f"{where} has no {missing[0]}. Add it, or fix variables.{missing[0]}.")

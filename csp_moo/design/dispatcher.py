@@ -181,4 +181,6 @@ class NetDispatcher(Dispatcher):
             self.net_problem, schedule, self.consumers, wanted_mw
         )
         shared = self.plant, self.case.contract, self.windows, flows, own_mw, net_mw
-        return NetOperation(*shared, self._costs(flows), solution, power, self.meter)
+        return NetOperation(
+            *shared, self._costs(flows), solution, power, self.meter, self.net_problem
+        )

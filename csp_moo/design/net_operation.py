@@ -1,17 +1,19 @@
 """A plant run for the most at the meter, and the money that this makes."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from csp_moo.arrays import FloatArray
+from csp_moo.design.ageing import aged
 from csp_moo.design.operation import Operation
-from csp_moo.dispatch.net.problem import Meter
+from csp_moo.dispatch.net.problem import Meter, NetProblem
 from csp_moo.dispatch.net.replay import Power
 from csp_moo.dispatch.windows import Windows
 from csp_moo.finance.cash_flow import Years, degraded, escalated, growth
-from csp_moo.inputs.prices.contract import Contract
+from csp_moo.inputs.prices.contract import Contract, Quote
 
 
 def meter_of(contract: Contract, windows: Windows, import_fee: float) -> Meter:
@@ -41,6 +43,7 @@ class NetOperation(Operation):
 
     power: Power
     meter: Meter
+    problem: NetProblem
 
     @cached_property
     def revenue(self) -> float:
@@ -64,34 +67,38 @@ class NetOperation(Operation):
         return np.maximum(self.net_mw, 0)
 
     @cached_property
-    def csp_mwh(self) -> float:
-        """The block's net energy."""
-        return self.energy_mwh - self.windows.annual(self.power.beside_mw)
-
-    @cached_property
-    def output(self) -> FloatArray:
-        """PV and CSP age apart, each for its share of the power. Curtailed PV goes first."""
-        windows, power, scenario = self.windows, self.power, self.plant.scenario
+    def _ages(self) -> tuple[FloatArray, list["NetOperation"], FloatArray]:
+        """The plant when new, in mid-life and old; each year's share of those; the CSP's energy."""
+        scenario, annual = self.plant.scenario, self.windows.annual
         csp = degraded(scenario.finance.degradation_rate, scenario.finance)
-        if not (used_mwh := windows.annual(power.pv_mw)):
-            return csp
-        left = degraded(scenario.pv.degradation_rate, scenario.finance)
-        some = np.linspace(left[-1], 1, 4)
-        kept = [windows.annual(np.minimum(power.pv_mw, s * power.pv_available_mw)) for s in some]
-        pv = np.interp(left, some, kept) / used_mwh
-        heated_mwh = scenario.heater.efficiency * windows.annual(power.heater_mw)
-        collected_mwh = windows.annual(self.flows.field_heat_mw - self.flows.defocused_mw)
-        by_sun_mwh = max(self.csp_mwh, 0) * collected_mwh / (collected_mwh + heated_mwh or 1)
-        share = min(by_sun_mwh / self.energy_mwh, 1) if self.energy_mwh > 0 else 0
-        return share * csp + (1 - share) * pv
+        pv = degraded(
+            scenario.pv.degradation_rate * bool(self.plant.size("pv_mw")), scenario.finance
+        )
+        worn = 1 - (pv if pv[-1] < csp[-1] else csp)
+        years = sorted({0, len(worn) // 2, len(worn) - 1}) if worn[-1] else [0]
+        shares = np.array([np.interp(worn, worn[years], unit) for unit in np.eye(len(years))]).T
+        ages, csp_mwh = [self], [annual(self.net_mw - self.power.beside_mw)]
+        for year in years[1:]:
+            then = aged(self.problem, self.flows, self.power, self.net_mw, pv[year], csp[year])
+            ages.append(replace(self, net_mw=then.net_mw))
+            csp_mwh.append(annual(then.csp_mw))
+        return shares, ages, shares @ csp_mwh
+
+    def _over_life(self, figure: Callable[["NetOperation"], float]) -> FloatArray:
+        shares, ages, _ = self._ages
+        return shares @ [figure(age) for age in ages]
+
+    def gain(self, quote: Quote) -> Callable[[float], FloatArray]:
+        shares, ages, _ = self._ages
+        gains = [quote.gain(age.sold_mwh) for age in ages]
+        return lambda price: shares @ [gain(price) for gain in gains]
 
     def years(self) -> Years:
         """What an ageing plant no longer delivers is a further shortfall."""
-        forfeit, finance = self.windows.annual(self.meter.forfeit), self.plant.scenario.finance
-        variable = finance.variable_cost_per_mwh * self.csp_mwh * self.output
+        variable = self.plant.scenario.finance.variable_cost_per_mwh * self._ages[2]
         return Years(
-            self.energy_mwh * self.output,
-            (self.revenue + forfeit) * self.output - forfeit,
+            self._over_life(lambda age: age.energy_mwh),
+            self._over_life(lambda age: age.revenue),
             sum(self.running_costs, self.plant.fixed_costs) + variable,
         )
 
@@ -103,12 +110,11 @@ class NetOperation(Operation):
         if not bought_mw.any():
             return self.cash.lcoe_per_mwh()
         penalty = self.meter.forfeit / np.where(self.meter.duty_mw > 0, self.meter.duty_mw, 1)
-        paid = windows.annual((self.meter.bought - penalty) * bought_mw) * self.output
-        paid *= growth(finance.price_escalation_rate, finance) / growth(
-            finance.cost_escalation_rate, finance
-        )
+        paid = windows.annual((self.meter.bought - penalty) * bought_mw)
+        rise = growth(finance.price_escalation_rate, finance)
+        rise /= growth(finance.cost_escalation_rate, finance)
         energy_mwh, revenue, cost = self.years()
-        years = Years(energy_mwh + windows.annual(bought_mw) * self.output, revenue, cost + paid)
+        years = Years(energy_mwh + windows.annual(bought_mw), revenue, cost + paid * rise)
         return escalated(finance, self.plant.investment, years).lcoe_per_mwh()
 
     def own_figures(self) -> dict[str, float]:

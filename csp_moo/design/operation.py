@@ -1,6 +1,6 @@
 """A plant run through the year in one way, and the money that this makes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from csp_moo.design.plant import Plant
 from csp_moo.dispatch.replay import Flows
 from csp_moo.dispatch.windows import Windows
 from csp_moo.finance.cash_flow import CashFlow, Years, degraded, escalated
-from csp_moo.inputs.prices.contract import Contract
+from csp_moo.inputs.prices.contract import Contract, Quote
 
 if TYPE_CHECKING:
     from csp_moo.dispatch.milp import Solution
@@ -75,6 +75,11 @@ class Operation:
     def output(self) -> FloatArray:
         """Each year's sales over the simulated year's [-]."""
         return degraded(self.plant.scenario.finance.degradation_rate, self.plant.scenario.finance)
+
+    def gain(self, quote: Quote) -> Callable[[float], FloatArray]:
+        """Each year's sales at a bid less those at the quote's own price, before escalation."""
+        gain = quote.gain(self.sold_mwh)
+        return lambda price: gain(price) * self.output
 
     def years(self) -> Years:
         """The simulated year, as the plant ages."""

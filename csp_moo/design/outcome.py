@@ -50,14 +50,9 @@ class Outcome:
         """The price at which they earn their rate, with the dispatch held."""
         if not (quote := self.for_revenue.contract.quote):
             return np.nan
-        gain = quote.gain(self.for_revenue.sold_mwh)
-        finance = self.plant.scenario.finance
-        sold = (
-            self.for_revenue.output
-            * growth(finance.price_escalation_rate, finance)
-            * self.plant.in_term
-        )
-        return self.equity.bid(quote.own, lambda price: gain(price) * sold)
+        gain, finance = self.for_revenue.gain(quote), self.plant.scenario.finance
+        paid = growth(finance.price_escalation_rate, finance) * self.plant.in_term
+        return self.equity.bid(quote.own, lambda price: gain(price) * paid)
 
     @property
     def figures(self) -> Row:

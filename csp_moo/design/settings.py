@@ -18,7 +18,7 @@ from csp_moo.scenario.keys import flattened
 from csp_moo.scenario.plant import BlockSettings, CollectorSettings, StorageSettings
 from csp_moo.scenario.pv import PvSettings
 from csp_moo.scenario.tariff import TariffSettings
-from csp_moo.scenario.variables import HYBRID, PLANT_SECTIONS, Ranges, Variables, is_key
+from csp_moo.scenario.variables import HYBRID, OF_A_FIELD, PLANT_SECTIONS, Ranges, Variables, is_key
 from csp_moo.scenario.weather import WeatherSettings
 
 _BESIDE_PV_FILE = (
@@ -200,6 +200,8 @@ class PlantScenario(Scenario):
     def ranges(self) -> Ranges:
         """Each variable's range, in the order of a front's columns."""
         ranges = self.variables.named(self.block.rated_mw) | self.variables.keyed()
+        if self.is_net and not ranges["field_area_m2"][1]:
+            ranges |= {name: (low, low) for name, (low, _) in ranges.items() if name in OF_A_FIELD}
         absent = () if self.is_net else HYBRID
         return {
             n: (float(low), float(high)) for n, (low, high) in ranges.items() if n not in absent

@@ -14,8 +14,7 @@ from csp_moo.design.settings import PlantScenario
 from csp_moo.design.terms import contract_lines, finance_caveats, is_financed
 from csp_moo.inputs.weather.year import described_weather
 from csp_moo.results.blocks import Grid, number
-from csp_moo.scenario.trough import ORIENTATION
-from csp_moo.scenario.variables import HYBRID, is_key
+from csp_moo.scenario.variables import HYBRID, OF_A_FIELD, is_key
 
 _MAIN = ("net_energy_gwh", "lcoe_per_mwh", "npv_million", "investment_million", "irr_pct")
 _EQUITY = ("equity_irr_pct", "equity_npv_million", "debt_million", "lowest_dscr")
@@ -64,7 +63,7 @@ def sizes(design: Mapping[str, Any]) -> str:
 def text(key: str, row: Mapping[str, Any]) -> str:
     """One figure, rounded for people."""
     value, decimals = row.get(key, math.nan), column_of(key).decimals
-    if key in ORIENTATION and row.get("field_area_m2") == 0:
+    if key in OF_A_FIELD and row.get("field_area_m2") == 0:
         value = math.nan
     if decimals is None:
         whole = not math.isfinite(value) or value == round(value)

@@ -53,6 +53,8 @@ GLOSSARY = {
     "battery_mw": Variable("Battery power", "MW", 0, 0, 1e6, serves="battery_mwh"),
     "battery_mwh": Variable("Battery", "MWh", 0, 0, 1e7, paired=True),
 }
+# With no field, these mean nothing.
+OF_A_FIELD = ("azimuth_1_deg", "azimuth_2_deg", "split", "tower_height_m", "receiver_mw")
 
 
 def is_key(name: object) -> bool:

@@ -65,6 +65,8 @@ def replay(
     the block runs lower, and the last trace counts as own consumption.
     """
     parts, block, share = problem.parts, problem.heat.block, consumers.availability
+    if len(schedule.heat_mw) > 1:
+        schedule = _without_leftovers(problem, schedule, wanted_mw)
     for _ in range(_TRIMS + 1):
         flows, power = _followed(problem, schedule)
         collected_mw = flows.field_heat_mw - flows.defocused_mw
@@ -79,6 +81,33 @@ def replay(
             break
         schedule = schedule._replace(heat_mw=schedule.heat_mw - less_mw)
     return flows, power, own_mw + over_mw / share, np.minimum(net_mw, parts.export_mw)
+
+
+def _without_leftovers(problem: NetProblem, schedule: Schedule, wanted_mw: FloatArray) -> Schedule:
+    """PV that is still in a store at a window's end was not used: it is curtailed instead."""
+    plan, parts = planned(problem, schedule), problem.parts
+    flows, power = plan.flows, plan.power
+    pv_mw = power.pv_mw * (plan.net_mw > wanted_mw - TOLERANCE_MW)
+    charged_mwh = parts.one_way * np.minimum(power.battery_in_mw, pv_mw)
+    idle_mw = _left_over_mwh(charged_mwh, power.battery_level_mwh) / parts.one_way
+    per_mwh = parts.heater_efficiency * problem.heat.store.charge_efficiency
+    heated_mwh = np.minimum(per_mwh * np.minimum(power.heater_mw, pv_mw - idle_mw), flows.charge_mw)
+    return Schedule(
+        schedule.heat_mw,
+        flows.field_heat_mw - flows.defocused_mw,
+        power.heater_mw - _left_over_mwh(heated_mwh, flows.storage_level_mwh) / per_mwh,
+        power.battery_out_mw - power.battery_in_mw + idle_mw,
+    )
+
+
+def _left_over_mwh(charged_mwh: FloatArray, level_mwh: FloatArray) -> FloatArray:
+    """Of each hour's charge, the part without which the store would never run dry."""
+    left_mwh, free_mwh = np.zeros_like(level_mwh), level_mwh[:, -1]
+    for t in reversed(range(level_mwh.shape[1])):
+        free_mwh = np.minimum(free_mwh, level_mwh[:, t])
+        left_mwh[:, t] = np.clip(charged_mwh[:, t], 0, np.maximum(free_mwh, 0))
+        free_mwh = free_mwh - left_mwh[:, t]
+    return left_mwh
 
 
 def _followed(problem: NetProblem, schedule: Schedule) -> tuple[Flows, Power]:
