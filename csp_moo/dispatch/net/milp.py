@@ -47,7 +47,7 @@ def solve(problem: NetProblem, gap: float, time_limit_s: float = 60) -> Solution
             _pinned(problem, start, 48 if two_stores else 24) if long else [_Part(problem, start)]
         )
         solved = [_solved(part, gap, time_limit_s) for part in parts]
-        schedule = _joined([solution.schedule for solution in solved])
+        schedule = _held_back(problem, _joined([solution.schedule for solution in solved]))
         planned(problem, schedule)
     except InfeasibleSchedule:
         earned = planned(problem, first).earned
@@ -59,6 +59,14 @@ def solve(problem: NetProblem, gap: float, time_limit_s: float = 60) -> Solution
         [status for solution in solved for status in solution.statuses],
         first,
     )
+
+
+def _held_back(problem: NetProblem, schedule: Schedule) -> Schedule:
+    """HiGHS may empty a battery for nothing where PV is spare, which would count as net energy."""
+    meter, plan = problem.meter, planned(problem, schedule)
+    unpaid_mw = (meter.extra == 0) * (plan.net_mw - meter.paid_mw(problem.parts.export_mw)).clip(0)
+    given_mw = np.minimum(unpaid_mw, plan.power.battery_out_mw)
+    return schedule._replace(battery_mw=schedule.battery_mw - given_mw * (given_mw > 1e-3))
 
 
 def _pinned(problem: NetProblem, schedule: Schedule, length_h: int) -> Iterator[_Part]:
