@@ -1,7 +1,9 @@
 """A weather file as 8,760 hourly means in the site's standard time."""
 
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -132,6 +134,18 @@ def weather_path(file: str) -> Path:
 
 def read_weather(settings: WeatherSettings, tariff_zone: str | None = None) -> Weather:
     """Read, check and repair a weather file. Whatever is assumed or repaired becomes a notice."""
+    if settings.file in shipped.weather():
+        return deepcopy(_shipped(settings.model_dump_json(), tariff_zone))
+    return _read(settings, tariff_zone)
+
+
+@lru_cache(maxsize=8)
+def _shipped(settings: str, tariff_zone: str | None) -> Weather:
+    """These never change, and a study reads one for each of its scenarios."""
+    return _read(WeatherSettings.model_validate_json(settings), tariff_zone)
+
+
+def _read(settings: WeatherSettings, tariff_zone: str | None) -> Weather:
     path = weather_path(settings.file)
     record = read_record(path, settings)
     notices = list(record.notices)
