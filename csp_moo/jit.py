@@ -2,7 +2,10 @@
 
 import contextlib
 import hashlib
+import multiprocessing
+import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -11,6 +14,13 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _say_once() -> None:
+    """Whoever waits at a terminal is told why."""
+    if sys.stderr and sys.stderr.isatty() and not multiprocessing.parent_process():
+        print("Compiling inner loops for later runs too: up to a minute ...", file=sys.stderr)
 
 
 def _digest(data: bytes) -> bytes:
@@ -44,10 +54,11 @@ class _Cache(FunctionCache):
         self._cache_file.__class__ = _CheckedFiles
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:
-            return None
+        with contextlib.suppress(Exception):
+            if found := super().load_overload(sig, target_context):
+                return found
+        _say_once()
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):

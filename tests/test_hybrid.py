@@ -12,6 +12,7 @@ from csp_moo import InputError, plots
 from csp_moo.design.columns import FIGURES
 from csp_moo.design.ends import design_space
 from csp_moo.design.plants import TroughScenario
+from csp_moo.design.recommended import short_search_notices
 from csp_moo.scenario.messages import all_keys, table_type
 from csp_moo.search import workers
 
@@ -250,6 +251,8 @@ def test_the_search_buys_no_battery_power_without_capacity():
     space = design_space(scenario_of("pv_battery"))
     sizes = [space.design(np.array([0.5, 1, mwh]))["battery_mw"] for mwh in (0, 0.01, 0.5)]
     assert sizes == pytest.approx([0, 96, 250])
+    space = design_space(scenario_of("tower_pv", grid__import_limit_mw=7))
+    assert space.design(1.0 * (np.array(space.names) != "pv_mw"))["heater_mw"] == 7
 
 
 @pytest.mark.usefixtures("bare_reports")
@@ -279,3 +282,17 @@ def test_workers_dask_and_a_resumed_run_give_the_same_front(tmp_path, monkeypatc
         patch.setattr(workers, "run_chunk", stop_before_the_milp)
         assert command(*run, "--workers=1", f"--out={tmp_path / 'stopped'}").status == 130
     assert front("stopped", "--workers=1", "--resume") == expected
+
+
+def test_the_milp_does_not_empty_a_battery_for_nothing():
+    night = {"tariff__delivery": {"mw": 100, "hours": "18:00-06:00"}, "field__traced": False}
+    scenario = scenario_of("tower_pv", "round_the_clock", dispatch__method="milp", **night)
+    tower = {"field_area_m2": 18e5, "tower_height_m": 230, "receiver_mw": 600, "storage_mwh": 7000}
+    hours = csp_moo.evaluate(scenario, PARTS | tower | {"block_mw": 100}).hourly
+    unpaid_mw = (hours["net_mw"] - hours["delivery_mw"]).clip(0, hours["battery_out_mw"])
+    assert unpaid_mw.sum() < 0.02 * hours["battery_out_mw"].sum()  # the pumps' curves, not chords
+
+
+@pytest.mark.parametrize(("tried", "told"), [(299, True), (300, False)])
+def test_a_short_search_gets_a_notice(tried, told):
+    assert bool(short_search_notices(scenario_of("pv_battery"), tried)) == told

@@ -81,3 +81,10 @@ def test_a_plant_alone_gets_a_stated_price_and_another_currency_a_notice(tmp_pat
     assert (own.tariff.currency, own.tariff.note, own.cost_notices()) == ("USD", "", [])
     (notice,) = csp_moo.load_scenario("plant.toml", with_="evening_peak").cost_notices()
     assert notice.startswith("The costs are in USD and the prices in EUR")
+
+
+def test_a_new_price_file_that_drops_the_support_gets_a_notice():
+    supported = csp_moo.load_scenario("market", overrides={"tariff.series.strike": 150})
+    other = {"tariff.series.file": supported.tariff.series.file}
+    assert "set tariff.series.strike again" in supported.updated(other).tariff.note
+    assert not supported.updated(other | {"tariff.series.premium": 9}).tariff.note

@@ -20,6 +20,7 @@ from csp_moo.search.space import Space
 
 _MOST_CALLS_PER_VARIABLE = 25
 _MOST_MW_PER_MWH = 4  # more than fills any battery within the hour, whatever its efficiency
+_MOST_AC_PER_DC = 1.5  # as for pv.file
 
 
 @dataclass(frozen=True)
@@ -28,15 +29,19 @@ class DesignSpace(Space):
 
     names: tuple[str, ...]
     whole: tuple[str, ...]
+    import_mw: float
 
     def design(self, genes: FloatArray) -> Design:
-        """The design that genes stand for, less any power that its battery could never use."""
+        """The design that genes stand for, less any power that heater or battery cannot use."""
         design = self.named(self.values(genes))
         if "battery_mw" in design:
-            usable_mw = min(design["battery_mw"], _MOST_MW_PER_MWH * design.get("battery_mwh", 0))
-            design["battery_mw"] = max(
-                usable_mw, float(self.lowest[self.names.index("battery_mw")])
-            )
+            import_mw = design.get("grid.import_limit_mw", self.import_mw)
+            for name, most_mw in (
+                ("battery_mw", _MOST_MW_PER_MWH * design["battery_mwh"]),
+                ("heater_mw", _MOST_AC_PER_DC * design["pv_mw"] + import_mw),
+            ):
+                least_mw = float(self.lowest[self.names.index(name)])
+                design[name] = max(min(design[name], most_mw), least_mw)
         return design
 
     def named(self, values: Iterable[float]) -> Design:
@@ -57,7 +62,8 @@ def design_space(scenario: PlantScenario) -> DesignSpace:
     wraps = [n in known and high - low == known[n].period for n, (low, high) in ranges.items()]
     paired = [name in known and known[name].paired for name in ranges]
     whole = tuple(name for name in ranges if is_whole(scenario, name))
-    return DesignSpace(lowest, highest, np.array(wraps), np.array(paired), tuple(ranges), whole)
+    box = lowest, highest, np.array(wraps), np.array(paired)
+    return DesignSpace(*box, tuple(ranges), whole, scenario.grid.import_limit_mw)
 
 
 def rank(objective: Any, violation: Any) -> FloatArray:

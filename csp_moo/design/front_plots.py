@@ -25,6 +25,8 @@ def _axes(ax: Axes | None, x: str, y: str, currency: str) -> Axes:
     for axis, key in ((ax.xaxis, x), (ax.yaxis, y)):
         if key.endswith("area_m2"):
             axis.set_major_formatter(EngFormatter(sep=""))
+        else:
+            ax.ticklabel_format(axis="x" if axis is ax.xaxis else "y", useOffset=False)
     return ax
 
 

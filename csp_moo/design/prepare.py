@@ -51,7 +51,7 @@ class Prepared:
     def notices(self) -> list[str]:
         """All that was assumed or repaired."""
         scenario = self.case.scenario
-        return [
+        notices = [
             *self.weather.notices,
             *self.prices.notices,
             *block_notices(scenario.block, self.weather.temperature_c),
@@ -65,6 +65,7 @@ class Prepared:
             *self._quote_notices(),
             *([self.verdict.reason] if self.verdict else []),
         ]
+        return list(dict.fromkeys(notices))
 
     def _quote_notices(self) -> list[str]:
         if self.case.contract.quote:

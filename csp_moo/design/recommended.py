@@ -18,6 +18,7 @@ from csp_moo.scenario.variables import is_key
 from csp_moo.search.front import compromise
 
 Designs = Mapping[str, Mapping[str, Any]]
+_DESIGNS_PER_VARIABLE = 100
 _USE_THE_YEAR = 'Set dispatch.horizon = "year".'
 
 
@@ -86,6 +87,17 @@ def loss_notices(case: Case, front: pd.DataFrame) -> list[str]:
 
 def _windows(row: Mapping[str, Any]) -> str:
     return "separate days" if row["horizon"] == "days" else "typical days"
+
+
+def short_search_notices(scenario: PlantScenario, tried: int) -> list[str]:
+    """A hybrid's variables depend on each other, and a short search ends far from the best."""
+    count = sum(high > low for low, high in scenario.ranges().values())
+    if not scenario.is_net or tried >= _DESIGNS_PER_VARIABLE * count:
+        return []
+    return [
+        f"The search tried only {tried:,} designs for {count} variables, so its best can be 10 % "
+        "dearer than need be. For a decision, raise search.population and search.generations."
+    ]
 
 
 def bound_notices(scenario: PlantScenario, designs: Designs) -> list[str]:

@@ -177,10 +177,10 @@ def _designs(years: dict[int, Evaluation], titles: dict[int, list[str]]) -> list
     blocks: list[Block] = []
     for row, names in titles.items():
         year, scenario = years[row], years[row].scenario
-        by_rule = scenario.dispatch.method == "solar_driven"
+        how = "by the DP for revenue" if quick_method(scenario) == "dp" else "solar-driven"
         caption = (
             "A June week, a December week, the whole year's output, where the energy goes, and the "
-            f"cash flow. Run {'solar-driven' if by_rule else 'for revenue'} through the continuous "
+            f"cash flow. Run {how} through the continuous "
             f"year: {number(year.revenue_dispatch_net_energy_gwh)} GWh, "
             f"{number(year.starts_per_year, 0)} starts, NPV {number(year.npv_million)} million "
             f"{scenario.tariff.currency}."

@@ -57,7 +57,10 @@ class PlantResult(Result[PlantScenario]):
                 name = objective_name(objective)
             except ValueError as error:
                 if column_named(name) not in self.front:
-                    hint = did_you_mean(name, [*SHORT, "compromise"])
+                    hint = did_you_mean(
+                        name,
+                        [*dict.fromkeys([*self.scenario.search.objectives, *SHORT]), "compromise"],
+                    )
                     raise InputError(f"{quoted(objective)} is no objective. {hint}") from None
                 raise InputError(f"{quoted(objective)} {error}.") from None
             self.column(name)

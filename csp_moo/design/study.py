@@ -15,7 +15,13 @@ from csp_moo.design.evaluation import Evaluation
 from csp_moo.design.given import FILES, summaries
 from csp_moo.design.layouts import GIVEN, layout_of
 from csp_moo.design.prepare import Prepared, prepare
-from csp_moo.design.recommended import bound_notices, error_notices, loss_notices, recommended
+from csp_moo.design.recommended import (
+    bound_notices,
+    error_notices,
+    loss_notices,
+    recommended,
+    short_search_notices,
+)
 from csp_moo.design.result import PlantResult
 from csp_moo.design.score import final_outcome, final_row, load_solvers
 from csp_moo.design.settings import PlantScenario
@@ -45,6 +51,7 @@ def run(scenario: PlantScenario, runner: Runner) -> PlantResult:
     doubts = (
         error_notices(best) + loss_notices(prepared.case, front) + bound_notices(scenario, best)
     )
+    doubts += short_search_notices(scenario, len(tried))
     record = {
         "weather": prepared.weather.record(),
         "tariff": prepared.prices.summary(),

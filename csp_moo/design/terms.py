@@ -31,16 +31,25 @@ def finance_caveats(scenario: PlantScenario) -> list[str]:
     )
     if terms.price_escalation_rate:
         bid += " It is today's price, and changes each year as all prices do."
+    bid += " NPV, IRR and loan are at the tariff's own prices, not at the bid."
     taxed = (
         "The project's NPV and IRR deduct no interest from the taxed profit, and so understate its "
         "worth. The equity's figures and the bid do deduct it."
     )
     credit = "The tax credit enters only the equity's figures and the bid."
+    year = scenario.battery.replacement_year
+    cells = (
+        f"No reserve is saved up for the battery's new cells in year {year}. If they cost more "
+        "than that year earns, the equity pays the rest; a loan sized by cover then waits, and "
+        "its lowest cover leaves that year out."
+    )
+    replaced = scenario.has("battery_mwh") and year < terms.lifetime_years
     return [
         assumptions(terms),
         bid,
         *[taxed] * bool(terms.tax_rate),
         *[credit] * bool(terms.tax_credit_share),
+        *[cells] * bool(replaced and terms.battery_replacement_share),
     ]
 
 

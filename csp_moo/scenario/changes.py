@@ -14,6 +14,7 @@ from csp_moo.scenario.size import check_values
 
 Document = dict[str, Any]
 _TERMS = ("schedule", "capacity", "delivery", "term_years", "after")
+_SUPPORT = {"premium", "strike"}
 _STAYING = "A later file has changed the base price, and an earlier one's "
 
 
@@ -67,9 +68,15 @@ def drop_replaced_prices(base: Document, layer: Document) -> None:
                 duty.pop(other, None)
     new_file = isinstance(new.get("series"), dict) and "file" in new["series"]
     if new_file or (new.get("price") is not None and "series" not in new):
-        if old.pop("series", None):  # these spoke of that series
+        if series := old.pop("series", None):  # these spoke of that series
             old.pop("note", None)
             old.pop("calendar_year", None)
+            if new_file and isinstance(series, dict) and not _SUPPORT & new["series"].keys():
+                for key in filter(series.get, _SUPPORT & series.keys()):
+                    old["note"] = (
+                        f"A new price file drops all keys of the earlier tariff.series, its {key} "
+                        f"too. To keep that, set tariff.series.{key} again."
+                    )
         old.pop("price", None)
 
 
@@ -108,7 +115,8 @@ def override(document: Document, overrides: Mapping[str, Any]) -> Document:
     changes = {key: with_paths(copy.deepcopy(v), key, Path()) for key, v in overrides.items()}
     tariff: dict[str, Any] = {"price": changes.get("tariff.price")}
     if any(key.startswith("tariff.series") for key in changes):
-        tariff = {"series": {"file": ""} if "tariff.series.file" in changes else {}}
+        named = [name for name in ("file", *_SUPPORT) if f"tariff.series.{name}" in changes]
+        tariff = {"series": dict.fromkeys(named, "")}
     tariff["delivery"] = {name: changes.get(f"tariff.delivery.{name}") for name in ("mw", "file")}
     drop_replaced_prices(document, {"tariff": tariff})
     for key, value in changes.items():

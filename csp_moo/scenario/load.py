@@ -33,6 +33,7 @@ def with_layers(document: Document, layers: Sequence[Name]) -> Document:
         names.append(str(keys.get("name", path.stem)))
         document = laid_over(document, _inherited(keys))
     if names and isinstance(about := document.get("description", ""), str):
+        about += "." * about[-1:].isalnum()
         document["description"] = f"{about} With {' and '.join(names)}.".strip()
     return document
 

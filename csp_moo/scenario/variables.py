@@ -96,7 +96,7 @@ class Variables(Section):
     field: dict[str, Range] = _keys("field.row_spacing_m = [12, 25]")
     block: dict[str, Range] = _keys("block.min_load = [0.1, 0.3]")
     storage: dict[str, Range] = _keys("storage.max_charge_load = [1, 2]")
-    pv: dict[str, Range] = _keys("pv.dc_ac_ratio = [1.1, 1.8]")
+    pv: dict[str, Range] = _keys("pv.ground_coverage_ratio = [0.2, 0.5]")
     heater: dict[str, Range] = _keys("heater.efficiency = [0.95, 1]")
     battery: dict[str, Range] = _keys("battery.replacement_year = [10, 20]")
     grid: dict[str, Range] = _keys("grid.export_limit_mw = [100, 200]")

@@ -53,7 +53,7 @@ class Runner:
             nonlocal logged
             bar.advance(task, done)
             now, share = time.perf_counter(), min(bar.tasks[0].percentage / 100, 1)
-            if bar.disable and share and now - logged > _LOG_EVERY_S:
+            if bar.disable and share > 0.03 and now - logged > _LOG_EVERY_S:
                 logged, left_s = now, (now - started) * (1 / share - 1)
                 self._console.print(
                     f"{name}: {share:.0%}, about {left_s:.0f} s left", highlight=False

@@ -14,7 +14,14 @@ from csp_moo.errors import InputError, did_you_mean, quoted
 from csp_moo.results.blocks import number
 from csp_moo.results.drawing import BLUE, ORANGE, axes, legend_above, literal
 from csp_moo.studies.firmness import BID, DELIVERED
-from csp_moo.studies.outputs import Comparison, Risk, Sensitivity, Sweep, moved_figures
+from csp_moo.studies.outputs import (
+    Comparison,
+    Risk,
+    Sensitivity,
+    Sweep,
+    figures_at_risk,
+    moved_figures,
+)
 
 
 def _column(word: str, known: list[str]) -> str:
@@ -109,9 +116,10 @@ def draw_sweep(figure: Figure, swept: Sweep) -> None:
 
 
 def draw_risk(figure: Figure, risk: Risk) -> None:
-    """Each design's years and their mean, for energy and NPV."""
-    panels = figure.subplots(1, 2, sharey=True)
-    for key, ax in zip(("net_energy_gwh", "npv_million"), panels, strict=True):
+    """Each design's years and their mean: for energy and NPV, and objectives of the user's own."""
+    keys = [key for key in figures_at_risk(risk.scenario) if key != "lcoe_per_mwh"][:4]
+    panels = figure.subplots(1, len(keys), sharey=True)
+    for key, ax in zip(keys, panels, strict=True):
         axes(ax, column_of(key).label(risk.scenario.tariff.currency))
         ax.plot(risk.years[key], risk.years.index.get_level_values(0), "o", alpha=0.6, label="Year")
         mean = risk.statistics[key].xs("mean", level=1)
