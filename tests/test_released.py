@@ -85,9 +85,8 @@ def test_a_stored_design_scores_as_it_did(kind, figure):
 @pytest.mark.parametrize("sort", ["tower", "hybrid", "contract", "own_files"])
 def test_a_stored_plant_scores_as_it_did_without_its_files(sort):
     result = csp_moo.load_result(FOLDERS[f"format_2/{sort}"])
-    quick = {} if sort == "hybrid" else {"dispatch.method": "dp"}  # with one store, as good
     then = result.best()
-    now = csp_moo.evaluate(result.scenario.updated(quick), then).figures
+    now = csp_moo.evaluate(result.scenario, then).figures
     for name in ("net_energy_gwh", "npv_million", "bid_price_per_mwh", "land_area_m2"):
         assert now[name] == pytest.approx(then[name], rel=1e-3)  # the MILP's gap
 
