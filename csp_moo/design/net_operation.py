@@ -68,7 +68,10 @@ class NetOperation(Operation):
 
     @cached_property
     def _ages(self) -> tuple[FloatArray, list["NetOperation"], FloatArray]:
-        """The plant when new, in mid-life and old; each year's share of those; the CSP's energy."""
+        """Each year's share of the plant new, in mid-life and old; the last two; the CSP's energy.
+
+        The new one is left out: a cycle would keep a year's arrays until a full collection.
+        """
         scenario, annual = self.plant.scenario, self.windows.annual
         csp = degraded(scenario.finance.degradation_rate, scenario.finance)
         pv = degraded(
@@ -77,7 +80,7 @@ class NetOperation(Operation):
         worn = 1 - (pv if pv[-1] < csp[-1] else csp)
         years = sorted({0, len(worn) // 2, len(worn) - 1}) if worn[-1] else [0]
         shares = np.array([np.interp(worn, worn[years], unit) for unit in np.eye(len(years))]).T
-        ages, csp_mwh = [self], [annual(self.net_mw - self.power.beside_mw)]
+        ages, csp_mwh = [], [annual(self.net_mw - self.power.beside_mw)]
         for year in years[1:]:
             then = aged(self.problem, self.flows, self.power, self.net_mw, pv[year], csp[year])
             ages.append(replace(self, net_mw=then.net_mw))
@@ -86,11 +89,11 @@ class NetOperation(Operation):
 
     def _over_life(self, figure: Callable[["NetOperation"], float]) -> FloatArray:
         shares, ages, _ = self._ages
-        return shares @ [figure(age) for age in ages]
+        return shares @ [figure(age) for age in (self, *ages)]
 
     def gain(self, quote: Quote) -> Callable[[float], FloatArray]:
         shares, ages, _ = self._ages
-        gains = [quote.gain(age.sold_mwh) for age in ages]
+        gains = [quote.gain(age.sold_mwh) for age in (self, *ages)]
         return lambda price: shares @ [gain(price) for gain in gains]
 
     def years(self) -> Years:

@@ -128,16 +128,17 @@ class Equity:
         """
         from scipy.optimize import brentq
 
-        def npv(price: float) -> float:
+        # SciPy keeps its function in a cycle, which must not hold a year's arrays through `gain`.
+        def npv(price: float, gain: Callable[[float], FloatArray]) -> float:
             return Equity(self.terms, self.investment, self.revenue + gain(price), self.cost).npv()
 
         unit, short = max(abs(own), 1), self.npv() < 0
         near, step = own, unit / 2 if short else -unit / 2
-        while (npv(own + step) < 0) == short:
+        while (npv(own + step, gain) < 0) == short:
             near, step = own + step, 4 * step
             if abs(step) > _MOST_BID * unit:
                 return np.nan if short else 0.0
-        return float(brentq(npv, near, own + step, xtol=1e-10 * unit))
+        return float(brentq(npv, near, own + step, args=(gain,), xtol=1e-10 * unit))
 
     @cached_property
     def _debt_discount(self) -> FloatArray:
