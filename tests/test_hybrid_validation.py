@@ -17,7 +17,7 @@ TARIFFS = {
     "round_the_clock": {},
     "night_peak": {},
     "evening_peak": {"grid.export_limit_mw": 130},
-    # Less 200, California's prices are negative in about a third of the hours.
+    # Less 200, California's prices are negative in about a quarter of the hours.
     "market": {
         "grid.export_limit_mw": 130,
         "grid.import_limit_mw": 60,
