@@ -155,7 +155,8 @@ def test_heights_get_a_notice(file, header):
 
 def test_a_result_keeps_the_speeds_and_the_height_of_its_rose(file, tmp_path):
     quick = {"search.population": 4, "search.generations": 2, "search.refine_moves": 10}
-    result = csp_moo.optimize(farm(file(TAB, "a.tab"), **quick, **{"turbine.count": 3}))
+    scenario = farm(file(TAB, "a.tab"), **quick, **{"turbine.count": 3})
+    result = csp_moo.optimize(scenario, workers=1)
     result.save(tmp_path / "result")
     (tmp_path / "a.tab").unlink()
     stored = csp_moo.load_result(tmp_path / "result")
@@ -169,6 +170,6 @@ def test_a_run_tells_of_rows_left_out_of_its_start_layout(file):
     start = file("x,y,enabled\n-60,120,1\n0,140,0\n60,120,1\n")
     changes = {"heliostat.count": 2, "search.population": 4, "search.generations": 1}
     scenario = load_scenario("heliostats_ps10", overrides=changes | {"search.start_file": start})
-    result = csp_moo.optimize(scenario)
+    result = csp_moo.optimize(scenario, workers=1)
     assert len(result.tables["start"]) == 2
     assert any("1 of 3 rows" in notice for notice in result.record["notices"])

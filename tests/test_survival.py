@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from unittest import mock
 
 import psutil
 import pytest
@@ -16,12 +17,14 @@ from csp_moo import InputError, RunError
 from csp_moo.search.checkpoint import Checkpoint
 
 RUN = ["run", "evening_peak", *sets(SMALL | {"search.population": 12, "search.generations": 25})]
+pytestmark = pytest.mark.usefixtures("bare_reports")
 
 
 @pytest.fixture(scope="module")
 def expected(tmp_path_factory):
     folder = tmp_path_factory.mktemp("one_worker")
-    assert command(*RUN, "--workers=1", f"--out={folder}").status == 0
+    with mock.patch("csp_moo.design.report.sections", return_value=[]):
+        assert command(*RUN, "--workers=1", f"--out={folder}").status == 0
     return (folder / "front.csv").read_bytes()
 
 
