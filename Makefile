@@ -8,6 +8,7 @@ run: .venv/.run
 	$(BIN)/csp-moo run $(SCENARIO) --force
 
 test: .venv/.test
+	@$(BIN)/python -m compileall -q csp_moo
 	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: .venv/.test

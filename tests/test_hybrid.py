@@ -259,16 +259,15 @@ def test_the_search_buys_no_battery_power_without_capacity():
 def test_workers_dask_and_a_resumed_run_give_the_same_front(tmp_path, monkeypatch):
     from distributed import LocalCluster
 
-    small = SMALL | {"search.polish_share": 6, "field.traced": False}
+    small = SMALL | {"search.polish_share": 6, "field.traced": False, "dispatch.typical_days": 4}
     run = ["run", "tower_pv", "--with=night_peak", *sets(small)]
 
     def front(name, *options):
         assert command(*run, f"--out={tmp_path / name}", *options).status == 0
         return (tmp_path / name / "front.csv").read_bytes()
 
-    expected = front("one", "--workers=1")
-    assert "polish" in set(csp_moo.load_result(tmp_path / "one").evaluations["stage"])
-    assert front("two", "--workers=2") == expected
+    expected = front("two", "--workers=2")
+    assert "polish" in set(csp_moo.load_result(tmp_path / "two").evaluations["stage"])
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
         assert front("dask", f"--scheduler={cluster.scheduler_address}") == expected

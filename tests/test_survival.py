@@ -17,6 +17,8 @@ from csp_moo import InputError, RunError
 from csp_moo.search.checkpoint import Checkpoint
 
 RUN = ["run", "evening_peak", *sets(SMALL | {"search.population": 12, "search.generations": 25})]
+BARE = "from csp_moo import cli; from csp_moo.design import report\n"
+BARE += "report.sections = lambda result: []; cli.main()"  # the command, with a bare report
 pytestmark = pytest.mark.usefixtures("bare_reports")
 
 
@@ -32,8 +34,8 @@ def expected(tmp_path_factory):
 def launch():
     started = []
 
-    def start(module, *arguments, **options):
-        line = [sys.executable, "-m", module, *map(str, arguments)]
+    def start(*arguments, **options):
+        line = [sys.executable, *map(str, arguments)]
         started.append(subprocess.Popen(line, start_new_session=True, text=True, **options))
         return started[-1]
 
@@ -50,8 +52,8 @@ def wait_until(condition):
         time.sleep(0.01)
 
 
-def under_way(launch, folder, *options):
-    run = launch("csp_moo", *RUN, f"--out={folder}", *options, stderr=subprocess.PIPE)
+def under_way(launch, folder, *options, program=("-c", BARE)):
+    run = launch(*program, *RUN, f"--out={folder}", *options, stderr=subprocess.PIPE)
     journal = folder / "checkpoint.jsonl"
     wait_until(lambda: run.poll() or journal.exists() and journal.read_bytes().count(b"\n") > 20)
     assert run.poll() is None, run.stderr.read()
@@ -81,7 +83,7 @@ def test_a_killed_run_resumes_and_a_changed_one_does_not(launch, tmp_path, expec
 @pytest.mark.skipif(os.name == "nt", reason="needs process groups")
 def test_ctrl_c_says_how_to_go_on(launch, tmp_path):
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # or it may be inherited off
-    run = under_way(launch, tmp_path, "--workers=2")
+    run = under_way(launch, tmp_path, "--workers=2", program=("-m", "csp_moo"))
     signal.signal(signal.SIGINT, handler)
     os.killpg(run.pid, signal.SIGINT)
     message = run.communicate()[1]
@@ -107,9 +109,9 @@ def test_dask_with_one_worker_killed_and_then_the_last(launch, tmp_path, expecte
     address = f"tcp://127.0.0.1:{port}"
     local = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
     quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
-    launch("dask", "scheduler", f"--port={port}", *local, **quiet)
+    launch("-m", "dask", "scheduler", f"--port={port}", *local, **quiet)
     workers = [
-        launch("dask", "worker", address, "--nthreads=1", "--no-nanny", *local, **quiet)
+        launch("-m", "dask", "worker", address, "--nthreads=1", "--no-nanny", *local, **quiet)
         for _ in "ab"
     ]
     with Client(address, timeout=120) as client:
