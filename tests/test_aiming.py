@@ -36,7 +36,7 @@ def case():
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("aiming")
-    csp_moo.optimize(SCENARIO, out=folder, workers=1, progress=False)
+    csp_moo.optimize(SCENARIO.updated(BRIEF), out=folder, workers=1, progress=False)
     return folder
 
 
@@ -175,24 +175,29 @@ def test_a_shadow_and_its_forecast_by_hand():
     assert brief.transmittance(places, 55)[0] == pytest.approx(0.65)
 
 
-def test_the_forecast_keeps_the_limit_and_the_steadiest_outlet(folder):
-    result = csp_moo.load_result(folder)
+@pytest.mark.parametrize("cloud", ["brief", pytest.param("shipped", marks=pytest.mark.slow)])
+def test_the_forecast_keeps_the_limit_and_the_steadiest_outlet(cloud, request):
+    if cloud == "brief":
+        result = csp_moo.load_result(request.getfixturevalue("folder"))
+    else:
+        result = csp_moo.optimize(SCENARIO, workers=1, progress=False)
     runs, figures = result.trajectory.groupby("controller"), result.controllers
     assert runs["front_max_k"].max()["mpc_forecast"] <= 1273.15
     assert runs["outlet_k"].std().idxmin() == figures["outlet_rms_k"].idxmin() == "mpc_forecast"
     assert (figures["failed_solves"] == 0).all()
     gone = figures[["radiated_kwh", "to_air_kwh", "stored_kwh"]].sum(axis=1)
     assert gone.to_numpy() == pytest.approx(figures["absorbed_kwh"].to_numpy(), rel=1e-9)
-    assert (runs["power_mw"].sum() / 3.6).to_numpy() == pytest.approx(
-        figures["to_air_kwh"].to_numpy(), rel=1e-3
-    )
+    if cloud == "shipped":  # samples sum to the integral only if the run ends settled
+        assert (runs["power_mw"].sum() / 3.6).to_numpy() == pytest.approx(
+            figures["to_air_kwh"].to_numpy(), rel=1e-3
+        )
 
 
 def test_the_report_follows_its_slider(folder):
     with opened(folder / "report.html") as page:
         before = page.inner_text("#maps-flux_kw_m2")
-        page.fill("#maps-time", "16")
-        assert page.inner_text("#maps-time-text") == "Time: 80 s"
+        page.fill("#maps-time", "3")
+        assert page.inner_text("#maps-time-text") == "Time: 15 s"
         assert page.inner_text("#maps-flux_kw_m2") != before
 
 

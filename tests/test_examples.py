@@ -44,6 +44,7 @@ def test_the_crossover_script(tmp_path, monkeypatch, capsys):
     assert "multi_step" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_forecast_script_on_one_brief_cloud():
     script = runpy.run_path(str(shipped.ROOT / "scenarios" / "forecast_errors.py"))
     script["ERRORS"].clear()

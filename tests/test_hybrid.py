@@ -114,6 +114,7 @@ def test_paid_its_bid_a_hybrid_earns_the_equitys_rate():
     assert evaluated(paid).equity_irr_pct == pytest.approx(10, abs=0.01)
 
 
+@pytest.mark.usefixtures("bare_reports")
 def test_files_of_pv_and_duty_give_what_the_keys_gave_and_stay_with_the_result(tmp_path):
     scenario = scenario_of("pv_battery")
     hours, pv, duty = evaluated(scenario).hourly, tmp_path / "pv.csv", tmp_path / "duty.csv"

@@ -100,6 +100,7 @@ def test_a_dead_worker_is_replaced(launch, tmp_path, expected):
     assert (tmp_path / "front.csv").read_bytes() == expected
 
 
+@pytest.mark.slow
 def test_dask_with_one_worker_killed_and_then_the_last(launch, tmp_path, expected, monkeypatch):
     from distributed import Client
 
