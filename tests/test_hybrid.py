@@ -171,6 +171,7 @@ def test_the_key_changes_a_figure(key):
         ({"grid__export_limit_mw": 10}, "minimum load of 16 MW is over"),
         ({"tariff__delivery__mw": 5}, "below the smallest block's minimum load"),
         ({"tariff__delivery__mw": 900, "grid__export_limit_mw": 900}, "Even the largest design"),
+        ({"search__constraints__delivered_pct__min": 0.9}, "For 90 %, write 90."),
     ],
 )
 def test_a_plant_that_does_not_fit_its_duty_gets_a_notice(changes, told):

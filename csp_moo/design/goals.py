@@ -27,6 +27,17 @@ def excesses(search: SearchSettings, row: Mapping[str, Any]) -> dict[str, float]
     return passed
 
 
+def share_notices(search: SearchSettings) -> list[str]:
+    """For limits in per cent that look like shares, as the rates of a scenario are."""
+    return [
+        f"search.constraints.{column} is in per cent, so {limit:g} is taken as {limit:g} %. "
+        f"For {100 * limit:g} %, write {100 * limit:g}."
+        for column, bounds in search.constraints.items()
+        for limit in (bounds.min, bounds.max)
+        if column.endswith("_pct") and limit is not None and 0 < limit < 1
+    ]
+
+
 def defects(search: SearchSettings, row: Mapping[str, Any]) -> dict[str, float]:
     """What any design must have, in words, and how far it is from that."""
     # A plant that uses more than it makes has a negative LCOE, which must not count as cheap.

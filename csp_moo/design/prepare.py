@@ -9,6 +9,7 @@ from csp_moo.arrays import FloatArray
 from csp_moo.design.case import Case
 from csp_moo.design.fit import fit_notices
 from csp_moo.design.given import read_given
+from csp_moo.design.goals import share_notices
 from csp_moo.design.horizon import Verdict, decide
 from csp_moo.design.layouts import GivenLayout, read_layout, stored_surveys
 from csp_moo.design.settings import PlantScenario
@@ -60,6 +61,7 @@ class Prepared:
             *self.case.collector.notices(),
             *(pv_notices(self.case.site, scenario.pv) if scenario.has("pv_mw") else ()),
             *fit_notices(self.case),
+            *share_notices(scenario.search),
             *scenario.cost_notices(),
             *scenario.idle_notices(),
             *self._quote_notices(),
