@@ -4,13 +4,6 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from csp_moo.garbage import collect_seldom
-
-# Each core runs its own tests, so a library's threads would only wait for each other.
-for library in ("OMP", "OPENBLAS", "MKL"):
-    os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-collect_seldom()
-
 settings.register_profile(
     "seeded",
     derandomize=True,
